@@ -11,8 +11,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/fft"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/simd"
+	"github.com/ofdmlink/ofdmlink/dsp/fft"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/simd"
 )
 
 func kernels(w *workshop) error {
@@ -53,7 +53,7 @@ func timeFFT(size int) float64 {
 var turboResult = regexp.MustCompile(`BenchmarkTurbo6144/([a-z0-9]+)\S*\s+\d+\s+([\d.]+) ns/op`)
 
 func turbo(w *workshop, fftw1024 float64) error {
-	out, err := exec.CommandContext(w.ctx, "go", "test", "-run", "^$", "-bench", "Turbo6144", "./internal/dsp/fec/windowed").CombinedOutput()
+	out, err := exec.CommandContext(w.ctx, "go", "test", "-run", "^$", "-bench", "Turbo6144", "./internal/fec/windowed").CombinedOutput()
 	if err != nil {
 		return fmt.Errorf("the turbo decoder's benchmark: %w\n%s", err, out)
 	}

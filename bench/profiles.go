@@ -5,7 +5,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/simd"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/simd"
 	"github.com/ofdmlink/ofdmlink/modem"
 )
 

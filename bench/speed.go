@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/simd"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/simd"
 )
 
 const (

@@ -6,12 +6,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ofdmlink/ofdmlink/internal/acquire"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/frontend"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/scratch"
-	"github.com/ofdmlink/ofdmlink/internal/framing"
-	"github.com/ofdmlink/ofdmlink/internal/profile"
-	"github.com/ofdmlink/ofdmlink/internal/scheme"
+	"github.com/ofdmlink/ofdmlink/framing"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
+	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
+	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
+	"github.com/ofdmlink/ofdmlink/internal/phy/profile"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 

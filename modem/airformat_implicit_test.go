@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/ofdmlink/ofdmlink/internal/framing/codec"
+	"github.com/ofdmlink/ofdmlink/framing/codec"
 	"github.com/ofdmlink/ofdmlink/modem"
 )
 

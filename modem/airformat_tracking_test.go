@@ -7,9 +7,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/ofdmlink/ofdmlink/internal/framing"
-	"github.com/ofdmlink/ofdmlink/internal/framing/codec"
-	"github.com/ofdmlink/ofdmlink/internal/profile"
+	"github.com/ofdmlink/ofdmlink/framing"
+	"github.com/ofdmlink/ofdmlink/framing/codec"
+	"github.com/ofdmlink/ofdmlink/internal/fec/seal"
+	"github.com/ofdmlink/ofdmlink/internal/phy/profile"
 )
 
 // This file has plain payload transmitters that follow docs/air-format-tracking.md.
@@ -103,7 +104,7 @@ func pageBlind(h framing.Header, payload []byte) (x []complex128) {
 	}
 	blocks := max(4, (8*(len(payload)+4)+105)/106)
 	sealed := make([]byte, 106*blocks/8+1)
-	codec.Seal(sealed[:len(sealed)-1], payload, h.Salt())
+	seal.Fill(sealed[:len(sealed)-1], payload, seal.Seed(h.Salt(), 0))
 	for l := range blocks {
 		carriers := make([]complex128, 216)
 		var w1, w2 byte

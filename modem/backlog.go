@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/ring"
+	"github.com/ofdmlink/ofdmlink/modem/internal/ring"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 

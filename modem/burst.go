@@ -3,11 +3,11 @@ package modem
 import (
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/acquire"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/scratch"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
-	"github.com/ofdmlink/ofdmlink/internal/framing"
-	"github.com/ofdmlink/ofdmlink/internal/scheme"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/framing"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
+	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 )
 
 const (

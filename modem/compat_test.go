@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ofdmlink/ofdmlink/internal/framing"
+	"github.com/ofdmlink/ofdmlink/framing"
 	"github.com/ofdmlink/ofdmlink/modem"
 	"github.com/ofdmlink/ofdmlink/radio/iqfile"
 )

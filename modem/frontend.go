@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/frontend"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/resample"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/dsp/resample"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 

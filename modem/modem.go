@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/framing"
-	"github.com/ofdmlink/ofdmlink/internal/profile"
-	"github.com/ofdmlink/ofdmlink/internal/scheme"
-	"github.com/ofdmlink/ofdmlink/internal/si"
+	"github.com/ofdmlink/ofdmlink/framing"
+	"github.com/ofdmlink/ofdmlink/internal/base/si"
+	"github.com/ofdmlink/ofdmlink/internal/phy/profile"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 

@@ -5,10 +5,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/acquire"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/frontend"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/scratch"
-	"github.com/ofdmlink/ofdmlink/internal/scheme"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
+	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
+	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 )
 
 // job is one frame on its way through the pool. A fixed set of them bounds memory.

@@ -1,6 +1,6 @@
 package modem
 
-import "github.com/ofdmlink/ofdmlink/internal/framing"
+import "github.com/ofdmlink/ofdmlink/framing"
 
 // sequenceTracker tells lost packets from a transmitter that has restarted.
 type sequenceTracker struct {

@@ -10,10 +10,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/resample"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/scratch"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
-	"github.com/ofdmlink/ofdmlink/internal/framing"
+	"github.com/ofdmlink/ofdmlink/dsp/resample"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/framing"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 

@@ -46,7 +46,7 @@ notices() {
 # build DIR GOOS GOARCH
 build() {
 	CGO_ENABLED=0 GOOS=$2 GOARCH=$3 go build -o "$1/" \
-		-trimpath="${TRIMPATH:-true}" -ldflags "-s -w -X $(go list -m)/internal/version.release=$VERSION" "${commands[@]/#/./cmd/}"
+		-trimpath="${TRIMPATH:-true}" -ldflags "-s -w -X $(go list -m)/internal/base/version.release=$VERSION" "${commands[@]/#/./cmd/}"
 }
 
 # put PATH writes standard input to a path in the package.

@@ -3,7 +3,7 @@ package sim
 import (
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
 )
 
 const (

@@ -13,9 +13,9 @@ package sim
 import (
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/fading"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/fading"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
 
 var noiseless = math.Inf(1)

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/si"
+	"github.com/ofdmlink/ofdmlink/internal/base/si"
 )
 
 // Path is one echo of a multipath channel.

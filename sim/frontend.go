@@ -4,8 +4,9 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/fused"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
 
 // frontEnd is the receiver's analogue part: noise, IQ imbalance, DC, gain and
@@ -53,10 +54,10 @@ func (f *frontEnd) process(lane []complex64) {
 		vec.Scale(lane, lane, complex64(f.direct*complex(f.gain, 0)))
 	}
 	if f.image != 0 {
-		vec.Balance(lane, lane, 0, complex64(-f.image/cmplx.Conj(f.direct)))
+		fused.Balance(lane, lane, 0, complex64(-f.image/cmplx.Conj(f.direct)))
 	}
 	if f.dc != 0 {
-		vec.Balance(lane, lane, -f.dc, 0)
+		fused.Balance(lane, lane, -f.dc, 0)
 	}
 	f.quantize(lane)
 }

@@ -5,9 +5,9 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/fading"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/fading"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/fading"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/fading"
 )
 
 const (

@@ -4,10 +4,10 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/ofdmlink/ofdmlink/internal/app/daemon"
+	"github.com/ofdmlink/ofdmlink/internal/app/device"
+	"github.com/ofdmlink/ofdmlink/internal/app/options"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
-	"github.com/ofdmlink/ofdmlink/internal/daemon"
-	"github.com/ofdmlink/ofdmlink/internal/device"
-	"github.com/ofdmlink/ofdmlink/internal/options"
 )
 
 func main() { cli.Main(command) }

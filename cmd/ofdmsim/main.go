@@ -8,7 +8,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/ofdmlink/ofdmlink/internal/simcmd"
+	"github.com/ofdmlink/ofdmlink/internal/app/simcmd"
 )
 
 func main() {

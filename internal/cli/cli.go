@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ofdmlink/ofdmlink/internal/version"
+	"github.com/ofdmlink/ofdmlink/internal/base/version"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/ofdmlink/ofdmlink/internal/tomlfile"
+	"github.com/ofdmlink/ofdmlink/internal/base/tomlfile"
 )
 
 // notKeys are the flags that make no sense in a file.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/ofdmlink/ofdmlink/internal/si"
+	"github.com/ofdmlink/ofdmlink/internal/base/si"
 )
 
 // value is a flag that is checked as it is parsed.

@@ -5,17 +5,17 @@ package lab
 import (
 	"github.com/ofdmlink/ofdmlink/internal/lab/budget"
 	"github.com/ofdmlink/ofdmlink/internal/lab/embedding"
+	"github.com/ofdmlink/ofdmlink/internal/lab/endtoend"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 	"github.com/ofdmlink/ofdmlink/internal/lab/iterative"
 	"github.com/ofdmlink/ofdmlink/internal/lab/ksplab"
-	"github.com/ofdmlink/ofdmlink/internal/lab/link"
 	"github.com/ofdmlink/ofdmlink/internal/lab/pilotless"
 )
 
 // Experiments returns every experiment, in the order of `ofdmsim list`.
 func Experiments() []experiment.Experiment {
 	return append([]experiment.Experiment{
-		link.PER(),
+		endtoend.PER(),
 		budget.Experiment(),
 		embedding.MSE(), embedding.BER(), embedding.PER(), embedding.Capacity(),
 		pilotless.Convergence(), pilotless.Blocks(), pilotless.Iterations(), pilotless.BER(),

@@ -9,8 +9,9 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/tuning"
 	"github.com/ofdmlink/ofdmlink/radio"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
+	"github.com/ofdmlink/ofdmlink/radio/internal/tuning"
 )
 
 const (
@@ -68,4 +69,18 @@ func (c Config) fixedStages() *stages {
 		lna: uint32(*cmp.Or(c.LNAGain, new(float64(firstLNA)))) / lnaStep * lnaStep,
 		vga: uint32(*cmp.Or(c.VGAGain, new(float64(firstVGA)))) / vgaStep * vgaStep,
 	}
+}
+
+// CheckSource refuses what OpenSource would, short of the library and the device,
+// and describes the stream that it would give.
+func CheckSource(c Config) (radio.Info, error) {
+	return tuning.HackRFSource(c.Settings, c.LNAGain, c.VGAGain)
+}
+
+// CheckSink is CheckSource for OpenSink.
+func CheckSink(c Config) (radio.Info, error) {
+	if c.fixedStages() != nil {
+		return radio.Info{}, report.Settingf("the LNA and VGA gains are for receiving: set the transmit gain with Gain")
+	}
+	return tuning.HackRFSink(c.Settings)
 }

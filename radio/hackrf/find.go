@@ -5,8 +5,8 @@ import (
 	"strings"
 	"unsafe"
 
-	"github.com/ofdmlink/ofdmlink/internal/report"
 	"github.com/ofdmlink/ofdmlink/radio"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 // List returns the attached HackRFs. Its error matches radio.ErrNoLibrary.

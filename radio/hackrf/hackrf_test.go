@@ -7,11 +7,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
-	"github.com/ofdmlink/ofdmlink/internal/tuning"
-	"github.com/ofdmlink/ofdmlink/internal/usbtest"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/base/usbtest"
 	"github.com/ofdmlink/ofdmlink/radio"
 	rt "github.com/ofdmlink/ofdmlink/radio/internal/radiotest"
+	"github.com/ofdmlink/ofdmlink/radio/internal/tuning"
 )
 
 func openFirst(s radio.Settings) (radio.Source, error) { return OpenSource(Config{Settings: s}) }

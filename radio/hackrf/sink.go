@@ -9,11 +9,10 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
-	"github.com/ofdmlink/ofdmlink/internal/report"
-	"github.com/ofdmlink/ofdmlink/internal/tuning"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/internal/live"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 // The queue may take this much longer than its air time to drain. A device that
@@ -37,10 +36,7 @@ type Sink struct {
 
 // OpenSink turns the transmitter on. A HackRF that is unplugged or stalls is reopened.
 func OpenSink(c Config) (*Sink, error) {
-	if c.fixedStages() != nil {
-		return nil, report.Settingf("the LNA and VGA gains are for receiving: set the transmit gain with Gain")
-	}
-	info, err := tuning.HackRFSink(c.Settings)
+	info, err := CheckSink(c)
 	if err != nil {
 		return nil, err
 	}

@@ -4,8 +4,7 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
-	"github.com/ofdmlink/ofdmlink/internal/tuning"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/internal/live"
 )
@@ -16,7 +15,7 @@ const transferSamples = 131072
 // OpenSource starts to receive. A HackRF that is unplugged or falls silent is
 // reopened. The Source is also a radio.GainHolder and a radio.StatusReporter.
 func OpenSource(c Config) (radio.Source, error) {
-	info, err := tuning.HackRFSource(c.Settings, c.LNAGain, c.VGAGain)
+	info, err := CheckSource(c)
 	if err != nil {
 		return nil, err
 	}

@@ -7,7 +7,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/ofdmlink/ofdmlink/internal/report"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 // Create creates or replaces a recording. The name chooses WAV (.wav), a SigMF

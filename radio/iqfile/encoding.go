@@ -7,7 +7,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
 )
 
 // kind is a class of number, by its letter in a format's name.

@@ -3,7 +3,7 @@ package iqfile
 import (
 	"strings"
 
-	"github.com/ofdmlink/ofdmlink/internal/report"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 // Format is a type of sample, or a kind of file whose header gives the type.

@@ -10,8 +10,9 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/ofdmlink/ofdmlink/internal/report"
 	"github.com/ulikunitz/xz"
+
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 // Open opens a recording or a named pipe. A SigMF pair goes by the name of

@@ -9,8 +9,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/report"
 	"github.com/ofdmlink/ofdmlink/radio"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 const (

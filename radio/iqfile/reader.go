@@ -6,8 +6,8 @@ import (
 	"io"
 	"sync/atomic"
 
-	"github.com/ofdmlink/ofdmlink/internal/report"
 	"github.com/ofdmlink/ofdmlink/radio"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 // scratchBytes bounds the samples converted at once, to stay in the cache.

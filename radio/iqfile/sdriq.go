@@ -6,7 +6,7 @@ import (
 	"hash/crc32"
 	"io"
 
-	"github.com/ofdmlink/ofdmlink/internal/report"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 // sdriqHeader starts an SDRangel recording.

@@ -9,7 +9,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/ofdmlink/ofdmlink/internal/report"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 // member is a file in an archive. It can be opened until the next one is asked for.

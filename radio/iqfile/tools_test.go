@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/ofdmlink/ofdmlink/internal/usbtest"
+	"github.com/ofdmlink/ofdmlink/internal/base/usbtest"
 )
 
 func run(t *testing.T, bus *usbtest.Bus, dir, program string, args ...string) {

@@ -8,7 +8,7 @@ import (
 	"io"
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/report"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 const (

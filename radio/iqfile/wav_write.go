@@ -5,8 +5,8 @@ import (
 	"io"
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/report"
 	"github.com/ofdmlink/ofdmlink/radio"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 const auxiBytes = 164

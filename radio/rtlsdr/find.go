@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ofdmlink/ofdmlink/internal/report"
 	"github.com/ofdmlink/ofdmlink/radio"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 // List returns the attached dongles. Its error matches radio.ErrNoLibrary.

@@ -9,12 +9,12 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
-	"github.com/ofdmlink/ofdmlink/internal/report"
-	"github.com/ofdmlink/ofdmlink/internal/rtlwire"
-	"github.com/ofdmlink/ofdmlink/internal/tuning"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/base/rtlwire"
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/internal/live"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
+	"github.com/ofdmlink/ofdmlink/radio/internal/tuning"
 )
 
 const (
@@ -28,12 +28,16 @@ const (
 	ppmUnchanged = -2
 )
 
+// Check refuses the settings that no dongle takes, without opening one, and
+// describes the stream that Open would give.
+func Check(s radio.Settings) (radio.Info, error) { return tuning.RTLSDR(s) }
+
 // Open starts to receive, at 2.4 MS/s by default. The selector is a serial
 // number, an index, or empty for the first dongle. A dongle that is unplugged or
 // falls silent is reopened. The Source is also a radio.GainHolder and a
 // radio.StatusReporter.
 func Open(selector string, s radio.Settings) (radio.Source, error) {
-	info, err := tuning.RTLSDR(s)
+	info, err := Check(s)
 	if err != nil {
 		return nil, err
 	}

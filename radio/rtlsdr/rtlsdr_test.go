@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
-	"github.com/ofdmlink/ofdmlink/internal/usbtest"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/base/usbtest"
 	"github.com/ofdmlink/ofdmlink/radio"
 	rt "github.com/ofdmlink/ofdmlink/radio/internal/radiotest"
 )

@@ -11,12 +11,12 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
-	"github.com/ofdmlink/ofdmlink/internal/report"
-	"github.com/ofdmlink/ofdmlink/internal/rtlwire"
-	"github.com/ofdmlink/ofdmlink/internal/tuning"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/base/rtlwire"
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/internal/live"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
+	"github.com/ofdmlink/ofdmlink/radio/internal/tuning"
 )
 
 const (
@@ -33,6 +33,13 @@ const (
 	slowWindow = 10 * time.Second
 	slowShare  = 0.8
 )
+
+// Check refuses an address or settings that cannot work, without connecting, and
+// describes the stream that Dial would give.
+func Check(address string, s radio.Settings) (radio.Info, error) {
+	_, info, err := tuning.RTLTCP(address, s)
+	return info, err
+}
 
 // Dial starts to receive from HOST:PORT (the port defaults to 1234), at 2.4 MS/s
 // by default. A frequency of 0 leaves the server's tuning alone. A connection

@@ -8,10 +8,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/tuning"
-	"github.com/ofdmlink/ofdmlink/internal/usbtest"
+	"github.com/ofdmlink/ofdmlink/internal/base/usbtest"
 	"github.com/ofdmlink/ofdmlink/radio"
 	rt "github.com/ofdmlink/ofdmlink/radio/internal/radiotest"
+	"github.com/ofdmlink/ofdmlink/radio/internal/tuning"
 )
 
 const greeting = "RTL0\x00\x00\x00\x05\x00\x00\x00\x1d"

@@ -3,17 +3,17 @@ package budget
 import (
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/acquire"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/fft"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/scratch"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
-	"github.com/ofdmlink/ofdmlink/internal/framing"
-	"github.com/ofdmlink/ofdmlink/internal/framing/codec"
+	"github.com/ofdmlink/ofdmlink/dsp/fft"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/framing"
+	"github.com/ofdmlink/ofdmlink/framing/codec"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
-	"github.com/ofdmlink/ofdmlink/internal/profile"
-	"github.com/ofdmlink/ofdmlink/internal/scheme"
-	"github.com/ofdmlink/ofdmlink/internal/scheme/ksp"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
+	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
+	"github.com/ofdmlink/ofdmlink/internal/phy/profile"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/ksp"
 	"github.com/ofdmlink/ofdmlink/sim"
 )
 

@@ -6,8 +6,8 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/ofdmlink/ofdmlink/internal/lab/endtoend"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
-	"github.com/ofdmlink/ofdmlink/internal/lab/link"
 	"github.com/ofdmlink/ofdmlink/sim"
 )
 
@@ -50,7 +50,7 @@ func newWorker(options map[string]string) (experiment.Worker, error) {
 	if err != nil {
 		return nil, err
 	}
-	whole, err := link.New(link.Config{})
+	whole, err := endtoend.New(endtoend.Config{})
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +66,7 @@ func newWorker(options map[string]string) (experiment.Worker, error) {
 		}
 		var lost int
 		if series == acquisition || series == frontEnd {
-			var report link.Report
+			var report endtoend.Report
 			report, err = whole.Run(context.Background(), channel, t.Size)
 			lost = report.Lost()
 		} else {

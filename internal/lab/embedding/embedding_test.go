@@ -4,9 +4,9 @@ import (
 	"math"
 	"testing"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 	"github.com/ofdmlink/ofdmlink/internal/lab/sweep"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
 
 // measure returns a look-up of the results by series and x.

@@ -3,9 +3,9 @@ package embedding
 import (
 	"cmp"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/linalg"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/linalg"
 )
 
 const coldBlocks = 100

@@ -11,8 +11,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
-	"github.com/ofdmlink/ofdmlink/internal/si"
+	"github.com/ofdmlink/ofdmlink/internal/base/si"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
 
 // Experiment is a family of curves, and the way to measure them.

@@ -8,13 +8,13 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/linalg"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
-	"github.com/ofdmlink/ofdmlink/internal/scheme"
-	"github.com/ofdmlink/ofdmlink/internal/scheme/cp"
-	"github.com/ofdmlink/ofdmlink/internal/scheme/implicit"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/linalg"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/cp"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/implicit"
 )
 
 // system is one link of a figure.

@@ -4,13 +4,13 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/fading"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/linalg"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
-	"github.com/ofdmlink/ofdmlink/internal/framing/codec"
+	"github.com/ofdmlink/ofdmlink/framing/codec"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
-	"github.com/ofdmlink/ofdmlink/internal/scheme/cp"
-	"github.com/ofdmlink/ofdmlink/internal/scheme/implicit"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/fading"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/linalg"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/cp"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/implicit"
 )
 
 const (

@@ -4,12 +4,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/fading"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/qam"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/scratch"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
-	"github.com/ofdmlink/ofdmlink/internal/scheme/ksp"
+	"github.com/ofdmlink/ofdmlink/dsp/qam"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/fading"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/ksp"
 )
 
 // bench is a transmitter, a channel and a receiver. It is for one goroutine.

@@ -3,9 +3,9 @@ package ksplab
 import (
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
-	"github.com/ofdmlink/ofdmlink/internal/scheme/ksp"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/ksp"
 )
 
 // The set-up of section 8.6.

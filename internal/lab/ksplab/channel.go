@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
-	"github.com/ofdmlink/ofdmlink/internal/scheme/ksp"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/ksp"
 )
 
 func channelExperiments() []experiment.Experiment {

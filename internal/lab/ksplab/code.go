@@ -1,8 +1,8 @@
 package ksplab
 
 import (
-	"github.com/ofdmlink/ofdmlink/internal/dsp/fec"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/llr"
+	"github.com/ofdmlink/ofdmlink/dsp/llr"
+	"github.com/ofdmlink/ofdmlink/internal/fec"
 )
 
 // code stands between the information and the bits that are sent.

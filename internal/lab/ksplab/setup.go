@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
-	"github.com/ofdmlink/ofdmlink/internal/scheme/ksp"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/ksp"
 )
 
 // system is a waveform and a channel of the thesis.

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
-	"github.com/ofdmlink/ofdmlink/internal/scheme/ksp"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/ksp"
 )
 
 func timingExperiments() []experiment.Experiment {

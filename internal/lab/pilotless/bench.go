@@ -6,13 +6,13 @@ package pilotless
 import (
 	"math"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/stat"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
-	"github.com/ofdmlink/ofdmlink/internal/scheme"
-	"github.com/ofdmlink/ofdmlink/internal/scheme/blind"
-	"github.com/ofdmlink/ofdmlink/internal/scheme/cp"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/blind"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/cp"
 )
 
 // The set-up of section IV.

@@ -4,11 +4,11 @@ import (
 	"math"
 	"testing"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/stat"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 	"github.com/ofdmlink/ofdmlink/internal/lab/sweep"
-	"github.com/ofdmlink/ofdmlink/internal/scheme"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 )
 
 // measure returns each series' value at x.

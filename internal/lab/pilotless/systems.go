@@ -1,8 +1,8 @@
 package pilotless
 
 import (
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
-	"github.com/ofdmlink/ofdmlink/internal/dsp/stat"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
 )
 
 // system is one way to use a block. run sends one, and counts the wrong bits.

@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
 
 // Run measures the points one after another, all workers on each. When ctx ends

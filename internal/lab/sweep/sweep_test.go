@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/random"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
 
 // threshold measures the chance that a Gaussian value exceeds x.

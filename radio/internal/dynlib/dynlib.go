@@ -8,8 +8,9 @@ import (
 	"sync"
 
 	"github.com/ebitengine/purego"
-	"github.com/ofdmlink/ofdmlink/internal/report"
+
 	"github.com/ofdmlink/ofdmlink/radio"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 // Library says where a library is found and how to get it.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/fused"
 )
 
 // Levels are in dB relative to a complex magnitude of 1.
@@ -100,7 +100,7 @@ func (a *agc) observe(samples []complex64, framed bool) {
 	a.framed = a.framed || framed
 	for len(samples) > 0 {
 		n := min(len(samples), a.sliceLen-a.samples)
-		sum, _, energy, _ := vec.Moments(samples[:n])
+		sum, _, energy, _ := fused.Moments(samples[:n])
 		a.sum, a.energy, a.samples, samples = a.sum+sum, a.energy+energy, a.samples+n, samples[n:]
 		if a.samples < a.sliceLen {
 			break

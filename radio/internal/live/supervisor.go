@@ -10,8 +10,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/report"
 	"github.com/ofdmlink/ofdmlink/radio"
+	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 const (

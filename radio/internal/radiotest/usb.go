@@ -3,7 +3,7 @@ package radiotest
 import (
 	"testing"
 
-	"github.com/ofdmlink/ofdmlink/internal/usbtest"
+	"github.com/ofdmlink/ofdmlink/internal/base/usbtest"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 

@@ -1,0 +1,44 @@
+package daemon
+
+import (
+	"strconv"
+
+	"github.com/ofdmlink/ofdmlink/internal/observe/status"
+	"github.com/ofdmlink/ofdmlink/modem"
+)
+
+var kindNames = [...]string{modem.KindData: "data", modem.KindFile: "file", modem.KindTest: "test", 3: "unknown"}
+
+// appendJSON spells a frame out by hand, because reflection would allocate.
+func appendJSON(b []byte, f *modem.Frame) []byte {
+	whole := func(key string, v int64) { b = strconv.AppendInt(append(b, key...), v, 10) }
+	number := func(key string, v float64) { b = strconv.AppendFloat(append(b, key...), status.Finite(v), 'f', 2, 64) }
+	truth := func(key string, v bool) { b = strconv.AppendBool(append(b, key...), v) }
+	text := func(key, v string) { b = strconv.AppendQuote(append(b, key...), v) }
+
+	size := f.Length
+	if f.OK {
+		size = len(f.Data)
+	}
+	whole(`{"sample":`, f.Sample)
+	whole(`,"seq":`, int64(f.Seq))
+	truth(`,"ok":`, f.OK)
+	whole(`,"bytes":`, int64(size))
+	text(`,"mcs":`, f.MCS)
+	number(`,"snr_db":`, f.SNR)
+	number(`,"cfo_hz":`, f.CFO)
+	number(`,"clock_ppm":`, f.ClockPPM)
+	whole(`,"iterations":`, int64(f.Iterations))
+	text(`,"kind":`, kindNames[f.Kind])
+	whole(`,"skipped":`, int64(f.Skipped))
+	truth(`,"inverted":`, f.Inverted)
+	if len(f.Extra) > 0 {
+		key := `,"extra_ok":[`
+		for _, s := range f.Extra {
+			truth(key, s.OK)
+			key = ","
+		}
+		b = append(b, ']')
+	}
+	return append(b, "}\n"...)
+}

@@ -1,0 +1,83 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"io"
+	"sync/atomic"
+
+	"github.com/ofdmlink/ofdmlink/internal/payload/pattern"
+	"github.com/ofdmlink/ofdmlink/internal/payload/transfer"
+	"github.com/ofdmlink/ofdmlink/modem"
+)
+
+// payload is where a transmitter's packets come from.
+type payload interface {
+	// Next waits for a packet, which is valid until the next call. It returns
+	// io.EOF after the last, and may when ctx ends.
+	Next(ctx context.Context) (modem.Packet, error)
+}
+
+// send transmits until the payload or ctx ends.
+func send(ctx context.Context, t *modem.Transmitter, from payload) error {
+	for ctx.Err() == nil {
+		p, err := from.Next(ctx)
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err == nil {
+			err = t.Send(ctx, p)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sentFile is a file with its repair packets.
+type sentFile struct{ *transfer.Sender }
+
+func (f sentFile) Next(context.Context) (modem.Packet, error) {
+	data, err := f.Sender.Next()
+	return modem.Packet{Kind: modem.KindFile, Data: data}, err
+}
+
+// awaited notes when the transmitter has nothing to send.
+type awaited struct {
+	payload
+	busy *atomic.Bool
+}
+
+func (a awaited) Next(ctx context.Context) (modem.Packet, error) {
+	a.busy.Store(false)
+	defer a.busy.Store(true)
+	return a.payload.Next(ctx)
+}
+
+// testPattern fills every stream of a transmitter that sends nothing else.
+type testPattern struct {
+	transmitter *modem.Transmitter
+	streams     [][]byte
+	// The pattern ends at either count, unless that is 0.
+	packets, samples int64
+}
+
+func newTestPattern(t *modem.Transmitter, size int) *testPattern {
+	p := &testPattern{transmitter: t}
+	for range 1 + t.ExtraStreams() {
+		p.streams = append(p.streams, make([]byte, size))
+	}
+	return p
+}
+
+func (p *testPattern) Next(context.Context) (modem.Packet, error) {
+	sent := p.transmitter.Stats()
+	if p.packets > 0 && sent.Packets >= p.packets || p.samples > 0 && sent.Samples >= p.samples {
+		return modem.Packet{}, io.EOF
+	}
+	for i, s := range p.streams {
+		pattern.Fill(s, uint32(sent.Packets), i)
+	}
+	return modem.Packet{Kind: modem.KindTest, Data: p.streams[0], Extra: p.streams[1:]}, nil
+}

@@ -1,0 +1,152 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/ofdmlink/ofdmlink/internal/app/device"
+	"github.com/ofdmlink/ofdmlink/internal/app/options"
+	"github.com/ofdmlink/ofdmlink/internal/cli"
+	"github.com/ofdmlink/ofdmlink/internal/observe/service"
+	"github.com/ofdmlink/ofdmlink/internal/observe/status"
+	"github.com/ofdmlink/ofdmlink/internal/payload/port"
+	"github.com/ofdmlink/ofdmlink/modem"
+	"github.com/ofdmlink/ofdmlink/radio"
+)
+
+// Receive is ofdmrx.
+func Receive(ctx context.Context, env *cli.Env, o *options.Receive) (err error) {
+	l, release := newLife(ctx, o.Duration)
+	defer release()
+	r := &reception{env: env, options: o, life: l}
+	if r.monitor, err = newMonitor(env, l, "ofdmrx", &o.Common, r); err != nil {
+		return cli.Failed(err)
+	}
+	if o.Radio.Kind == device.Sim {
+		return r.loopback()
+	}
+	if o.Radio.UsesLibrary() && !slices.ContainsFunc(append([]string{o.Out, o.JSON}, o.OutExtra...), port.IsStderr) {
+		if err := env.LogLibraries(); err != nil {
+			return cli.Failed(err)
+		}
+	}
+	source, ok, err := open(env, l, func() (radio.Source, error) { return o.Radio.OpenSource(env.Stdin) })
+	if !ok {
+		return cli.Failed(err)
+	}
+	return r.run(source, func() error { return r.receiver.Run(l.running, r.handle) })
+}
+
+// reception is one run of ofdmrx.
+type reception struct {
+	env      *cli.Env
+	options  *options.Receive
+	life     *life
+	monitor  *monitor
+	receiver *receiver
+	delivery *delivery
+	// sent is the simulated transmitter's count, once it has ended.
+	sent int64
+}
+
+// loopback receives a test pattern from the simulated radio. The transmitter
+// stops first, so that every packet sent can be accounted for.
+func (r *reception) loopback() error {
+	o, l := r.options, r.life
+	air, err := o.Radio.OpenSim(true)
+	if err != nil {
+		return err
+	}
+	t, err := modem.NewTransmitter(air.Sink(), o.Transmitter)
+	if err != nil {
+		return err
+	}
+	return r.run(air.Source(), func() error {
+		sending := start(func() error {
+			defer air.Sink().Close()
+			return send(l.running, t, newTestPattern(t, o.PacketSize))
+		})
+		err := r.receiver.Run(l.writing, r.handle)
+		l.stop()
+		_, sendErr := sending(l.closing)
+		r.sent = t.Stats().Packets
+		return errors.Join(err, sendErr)
+	})
+}
+
+// run sets everything up around a source, calls receive, and winds up.
+func (r *reception) run(source radio.Source, receive func() error) error {
+	l := r.life
+	if err := r.prepare(source); err != nil {
+		source.Close()
+		return err
+	}
+	announce(r.env, "receiving", &r.options.Radio, source.Info())
+	r.monitor.showReceiver(r.receiver.Receiver, r.snapshot)
+	r.monitor.start()
+	l.watch(func(ctx context.Context) { status.Watch(ctx, r.env, true, r.snapshot) })
+
+	err := l.excuseDevice(r.env, source.Info(), receive())
+	if err != nil {
+		l.stop()
+	}
+	err = errors.Join(err, r.delivery.close())
+	l.stopWatching()
+	final := r.snapshot()
+	final.Missing = max(final.Missing, r.sent-final.Packets)
+	if final.Packets > 0 { // a transmitter that has finished is no fault
+		final.Cause = ""
+	}
+	status.Summarize(r.env, "ofdmrx", final)
+	if err != nil || l.asked.Err() != nil {
+		return cli.Failed(err)
+	}
+	return r.delivery.verdict(final)
+}
+
+// prepare creates the outputs last, when nothing else can be refused.
+func (r *reception) prepare(source radio.Source) (err error) {
+	o := r.options
+	r.delivery = newDelivery(r.env, o, r.life)
+	if r.receiver, err = newReceiver(r.life, source, r.delivery.tap(r.monitor.tapSource(source)), o.Receiver); err != nil {
+		return fmt.Errorf("--radio %s: %w", o.Radio.Name, err)
+	}
+	if err := r.delivery.open(source.Info()); err != nil {
+		r.life.stop()
+		return cli.Failed(errors.Join(err, r.delivery.close()))
+	}
+	return nil
+}
+
+func (r *reception) handle(f *modem.Frame) error {
+	r.receiver.measure(f)
+	r.monitor.frame(f)
+	r.delivery.deliver(f)
+	return nil
+}
+
+func (r *reception) snapshot() status.Reception {
+	s := r.receiver.snapshot()
+	r.delivery.report(&s)
+	return s
+}
+
+func (r *reception) pulse() service.Pulse {
+	return service.Pulse{Samples: r.receiver.Stats().Samples, Lost: !radioStatus(r.receiver.source).Connected}
+}
+
+func (r *reception) hint() string               { return r.snapshot().Cause }
+func (r *reception) counters() []status.Counter { return r.snapshot().Counters() }
+
+func announce(env *cli.Env, what string, c *device.Config, info radio.Info) {
+	e := env.Log.Info().Stringer("radio", c.Name).Str("profile", c.Profile.Name()).Int64("rate", int64(info.Rate))
+	if info.Frequency != 0 {
+		e.Int64("freq", int64(info.Frequency+info.Offset))
+	}
+	if c.Kind == device.Sim || c.Kind == device.Virtual {
+		e.Str("channel", c.Channel)
+	}
+	e.Msg(what)
+}

@@ -1,0 +1,72 @@
+package daemon
+
+import (
+	"sync"
+	"time"
+
+	"github.com/ofdmlink/ofdmlink/internal/observe/status"
+	"github.com/ofdmlink/ofdmlink/internal/payload/pattern"
+	"github.com/ofdmlink/ofdmlink/modem"
+	"github.com/ofdmlink/ofdmlink/radio"
+)
+
+// hintAfter is how long a live link must be without packets to count as broken.
+const hintAfter = 5 * time.Second
+
+// receiver is the modem's receiver with the measurements that both commands make.
+type receiver struct {
+	*modem.Receiver
+	life    *life
+	source  radio.Source
+	checker pattern.Checker
+
+	mu    sync.Mutex
+	tally status.Tally
+	// good is the counts when packets were last seen to arrive, at goodAt.
+	good   modem.ReceiverStats
+	goodAt time.Time
+}
+
+// newReceiver reads tapped, which passes on the samples of source.
+func newReceiver(l *life, source, tapped radio.Source, config modem.ReceiverConfig) (*receiver, error) {
+	m, err := modem.NewReceiver(tapped, config)
+	return &receiver{Receiver: m, life: l, source: source}, err
+}
+
+func (r *receiver) measure(f *modem.Frame) {
+	var wrong int
+	if f.Kind == modem.KindTest {
+		wrong = r.checker.Errors(f.Data, f.Length, f.Seq, 0)
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.tally.Add(f)
+	if p := &r.tally.Pattern; f.Kind == modem.KindTest {
+		p.Bits += 8 * int64(f.Length)
+		p.BitErrors += int64(wrong)
+		if f.OK && wrong > 0 {
+			p.Wrong++
+		}
+	}
+}
+
+// snapshot may be called from any goroutine.
+func (r *receiver) snapshot() status.Reception {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	info := r.source.Info()
+	s := status.Reception{
+		ReceiverStats: r.Stats(), Tally: r.tally, Radio: radioStatus(r.source),
+		Elapsed: time.Since(r.life.began), Rate: info.Rate, Live: info.Live,
+	}
+	if file, ok := r.source.(interface{ Progress() (done, total int64) }); ok {
+		_, s.Total = file.Progress()
+	}
+	if s.Packets > r.good.Packets {
+		r.good, r.goodAt = s.ReceiverStats, time.Now()
+	}
+	if s.Packets == 0 || s.Live && time.Since(r.goodAt) > hintAfter {
+		s.Cause = status.Cause(s, r.good)
+	}
+	return s
+}

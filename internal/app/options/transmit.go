@@ -1,0 +1,160 @@
+package options
+
+import (
+	"cmp"
+	"math"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ofdmlink/ofdmlink/internal/app/device"
+	"github.com/ofdmlink/ofdmlink/internal/cli"
+	"github.com/ofdmlink/ofdmlink/internal/payload/port"
+	"github.com/ofdmlink/ofdmlink/internal/payload/transfer"
+	"github.com/ofdmlink/ofdmlink/modem"
+)
+
+// Transmit is what ofdmtx is told.
+type Transmit struct {
+	Common
+	// The payload is In with InExtra, or Send, or the test pattern.
+	In      string
+	InExtra []string
+	Send    string
+	Repair  int // percent
+	// Packets, if not 0, is the length of the test pattern.
+	Packets int
+}
+
+// AddFlags binds the options to a command's flags.
+func (t *Transmit) AddFlags(cmd *cobra.Command) {
+	t.addRadio(cmd, device.Sinks, device.ParseSink)
+	f := t.flags
+	t.Repair = 25
+	f.StringVar(&t.In, "in", port.Standard, "the `input`: a path, - or udp://HOST:PORT to listen on")
+	f.StringArrayVar(&t.InExtra, "in-extra", nil, "the `input` of a hierarchical profile's next stream; repeatable")
+	f.StringVar(&t.Send, "send", "", "send this `file` with its name and repair packets, for ofdmrx --save-dir")
+	f.Var(cli.Value(&t.Repair, parseRepair), "repair", "the repair packets of --send, in `percent` of the file's")
+	f.BoolVar(&t.TestPattern, "test-pattern", false, "send a test pattern instead of an input")
+	f.Var(cli.Count(&t.Packets, 1, 1e9), "packets", "end the test pattern after this `number` of packets")
+	t.addTransmitter(cmd, "")
+	t.addReceiver("on sim: ")
+	t.addOperation(cmd)
+}
+
+// Resolve completes and checks the options, once the flags are parsed.
+func (t *Transmit) Resolve(env *cli.Env) error {
+	return t.resolve(env, func() error {
+		t.warnIdle(env, "workers")
+		if err := cmp.Or(t.checkRadio(true), t.choosePayload()); err != nil {
+			return err
+		}
+		return cmp.Or(t.checkPayload(), t.checkStreams(), t.checkSink(env), t.checkFiles())
+	})
+}
+
+// choosePayload leaves one of In, Send and TestPattern set. One on the command line beats one in the file.
+func (t *Transmit) choosePayload() error {
+	var flagged, filed []string
+	for _, flag := range []string{"in", "send", "test-pattern"} {
+		switch {
+		case !t.flags.Changed(flag) || flag == "test-pattern" && !t.TestPattern:
+		case t.file.Has(flag):
+			filed = append(filed, flag)
+		default:
+			flagged = append(flagged, flag)
+		}
+	}
+	if len(flagged) == 0 {
+		flagged = filed
+	}
+	if len(flagged) > 1 {
+		return cli.BadFlag(flagged[1], "it takes the place of --%s: give only one of them", flagged[0])
+	}
+	switch append(flagged, "in")[0] {
+	case "in":
+		t.Send, t.TestPattern = "", false
+		return cmp.Or(checkPorts("in", false, t.In), checkPorts("in-extra", false, t.InExtra...))
+	case "send":
+		t.In, t.TestPattern = "", false
+		return t.checkSend()
+	}
+	t.In, t.Send = "", ""
+	return nil
+}
+
+func (t *Transmit) checkSend() error {
+	if t.Send == "" || t.Send == port.Standard || strings.Contains(t.Send, "://") {
+		return cli.BadFlag("send", "it needs a file's path; a stream goes to --in")
+	}
+	if err := (transfer.SenderConfig{PacketSize: t.PacketSize, Repair: t.Repair}).Validate(); err != nil {
+		return &cli.FlagError{Flag: "packet-size", Err: err}
+	}
+	return nil
+}
+
+// checkPayload refuses the flags that belong to another payload than the chosen one.
+func (t *Transmit) checkPayload() error {
+	switch {
+	case t.In == "" && len(t.InExtra) > 0:
+		return cli.BadFlag("in-extra", "it goes with --in, not with --send or --test-pattern")
+	case t.Packets != 0 && !t.TestPattern && !t.file.Has("packets"):
+		return cli.BadFlag("packets", "it is the length of a test pattern: add --test-pattern")
+	case t.flags.Changed("repair") && t.Send == "" && !t.file.Has("repair"):
+		return cli.BadFlag("repair", "only a file can be repaired: add --send")
+	}
+	return nil
+}
+
+// MaxDatagram is the size above which a datagram is refused.
+func (t *Transmit) MaxDatagram() int {
+	if t.flags.Changed("packet-size") {
+		return t.PacketSize
+	}
+	return modem.MaxPacket
+}
+
+// parseRepair rounds up, to give no less protection than was asked for.
+func parseRepair(text string) (int, error) {
+	percent, err := cli.ParseNumber(text, "%", 0, transfer.MaxRepair)
+	return int(math.Ceil(percent)), err
+}
+
+func (t *Transmit) checkStreams() error {
+	if len(t.InExtra) == 0 {
+		return nil
+	}
+	n, err := t.extraStreams(t.Transmitter.MCS)
+	if err == nil && len(t.InExtra) > n {
+		err = cli.BadFlag("in-extra", "profile %s at %s carries %d extra streams, not %d: use --profile hierarchical, with 16qam for one or 64qam for two",
+			t.profile, cmp.Or(t.Transmitter.MCS, t.Radio.Profile.DefaultMCS()), n, len(t.InExtra))
+	}
+	return err
+}
+
+func (t *Transmit) checkSink(env *cli.Env) error {
+	switch target := t.Radio.Target; {
+	case t.Radio.Kind != device.File:
+	case port.IsStdout(target):
+		if cli.IsTerminal(env.Stdout) && !t.CheckOnly {
+			return cli.BadFlag("radio", "IQ samples do not suit a terminal: redirect standard output to a file or a pipe")
+		}
+	case t.TestPattern && t.Packets == 0 && t.Duration == 0:
+		if stat, err := os.Stat(target); err != nil || stat.Mode().IsRegular() {
+			return cli.BadFlag("test-pattern", "it never ends, and would fill the disk: add --packets or --duration")
+		}
+	}
+	return nil
+}
+
+func (t *Transmit) checkFiles() error {
+	payloads := slices.Concat(uses("in", t.In), uses("in-extra", t.InExtra...), uses("send", t.Send))
+	f := t.files()
+	f.inputs = append(f.inputs, payloads...)
+	if t.Radio.Kind == device.File {
+		f.outputs = uses("radio", t.Radio.Target)
+	}
+	return cmp.Or(f.check(), checkReadable(payloads))
+}

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+
+	"github.com/ofdmlink/ofdmlink/internal/kernel/asmgen/lanes"
+)
+
+var fused = []lanes.Kernel{
+	{Name: "combine", Signature: "(dst, src, ref []complex64, stride int)", Body: combine},
+	{Name: "balance", Signature: "(dst, a []complex64, dc, w complex64)", Body: balance},
+	{Name: "moments", Signature: "(a []complex64) (sum, sumSquares complex64, energy, peak float32)", Body: moments},
+	perChunk("chunkEnergy", build.VADDPS, func(v lanes.ISA, x lanes.Vec) lanes.Vec { return v.Mul(x, x) }),
+	perChunk("chunkPeak", build.VMAXPS, lanes.ISA.Norm),
+}
+
+func combine(v lanes.ISA) {
+	dst, src, ref, count := lanes.Ptr("dst"), lanes.Ptr("src"), lanes.Ptr("ref"), lanes.Len("ref")
+	end := lanes.Lea(lanes.Indexed(ref, count, 8))
+	stride := build.GP64()
+	build.Load(build.Param("stride"), stride)
+	v.Blocks(lanes.Len("dst"), 6, func(steps []lanes.Step) {
+		sums, x, r := newConjSums(v, len(steps)), lanes.Lea(steps[0].At(src, 8)), lanes.Copy(ref)
+		lanes.While(r, end, func() {
+			factor := v.SplitScalar(lanes.At(r, 0))
+			for i, s := range steps {
+				sums[i].add(s.LoadFrom(lanes.At(x, i*v.Bytes)), factor)
+			}
+			build.LEAQ(lanes.Indexed(x, stride, 8), x)
+			lanes.Advance(r, 8)
+		})
+		for i, s := range steps {
+			s.Store(sums[i].total(v), dst)
+		}
+	})
+}
+
+func balance(v lanes.ISA) {
+	dc, w := v.PairArg("dc"), v.PairArg("w")
+	transform(v, overwrite, func(_ lanes.Step, a lanes.Vec) lanes.Vec {
+		y := v.Sub(a, dc)
+		return v.Sub(y, timesConj(v, w, y))
+	})
+}
+
+func moments(v lanes.ISA) {
+	const slots = 2
+	a, magnitude := lanes.Ptr("a"), v.Bits(lanes.SignBit-1)
+	sums, squares, crosses, peaks := v.Zeros(slots), v.Zeros(slots), v.Zeros(slots), v.Zeros(slots)
+	v.Unrolled(lanes.Len("a"), slots, func(s lanes.Step) {
+		x := s.Load(a)
+		build.VADDPS(x, sums[s.Slot], sums[s.Slot])
+		build.VFMADD231PS(x, x, squares[s.Slot])
+		build.VFMADD231PS(x, v.Swap(x), crosses[s.Slot])
+		build.VMAXPS(peaks[s.Slot], v.And(x, magnitude), peaks[s.Slot])
+	})
+	lanes.ReturnComplex("sum", v.FoldPairs(build.VADDPS, sums...))
+	lanes.ReturnFloat("peak", v.Fold(build.VMAXPS, peaks...))
+
+	parts, t := v.FoldPairs(build.VADDPS, squares...), build.XMM()
+	build.VHADDPS(parts, parts, t)
+	lanes.ReturnFloat("energy", t)
+	build.VHSUBPS(parts, parts, t)
+	build.VUNPCKLPS(v.Fold(build.VADDPS, crosses...), t, t)
+	lanes.ReturnComplex("sumSquares", t)
+}
+
+// chunk is fused.Chunk.
+const chunk = 32
+
+func perChunk(name string, combine func(...operand.Op), measure func(lanes.ISA, lanes.Vec) lanes.Vec) lanes.Kernel {
+	return lanes.Kernel{Name: name, Signature: "(dst []float32, a []complex64)", Body: func(v lanes.ISA) {
+		dst, a, i := lanes.Ptr("dst"), lanes.Ptr("a"), lanes.Counter()
+		lanes.While(i, lanes.Len("dst"), func() {
+			parts := make([]lanes.Vec, chunk/v.Samples)
+			for j := range parts {
+				parts[j] = measure(v, v.Load(lanes.At(a, j*v.Bytes)))
+			}
+			build.VMOVSS(v.Fold(combine, parts...), lanes.Indexed(dst, i, 4))
+			lanes.Advance(a, 8*chunk)
+			build.INCQ(i)
+		})
+	}}
+}

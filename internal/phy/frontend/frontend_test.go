@@ -1,0 +1,97 @@
+package frontend
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/dsptest"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
+)
+
+func TestDCAndImageAreRemoved(t *testing.T) {
+	const n = 1000 * Block
+	clean := dsptest.Noise(dsptest.Rand(1), n, 1)
+	x := make([]complex64, n)
+	for i, s := range clean {
+		x[i] = s + (0.03+0.04i)*stat.Conj(s) + 20 - 10i
+	}
+	var c Corrector
+	for block := range slices.Chunk(x, Block) {
+		c.Correct(block, block)
+	}
+	// The image was 26 dB down.
+	if left := 10 * math.Log10(dsptest.Distance(x[n/2:], clean[n/2:])/(n/2)); left > -43 {
+		t.Errorf("%.1f dB is left", left)
+	}
+}
+
+func TestWhatIsLeftOfSuddenDCAndPulses(t *testing.T) {
+	const n, at = 40 * Block, 20*Block + 100
+	for name, c := range map[string]struct {
+		from, to int
+		added    complex64
+		decibels float64
+	}{
+		"a step inside a block":      {at, n, 20 - 20i, -25},
+		"a weak DC from the start":   {0, n, 0.12i, -27},
+		"a long run of a huge value": {at, at + 1000, 1e4, -25},
+		"a pulse":                    {at, at + 3, 1e9, -30},
+	} {
+		clean := dsptest.Noise(dsptest.Rand(1), n, 1)
+		x := slices.Clone(clean)
+		for i := c.from; i < c.to; i++ {
+			x[i] += c.added
+		}
+		var corrector Corrector
+		for block := range slices.Chunk(x, Block) {
+			corrector.Correct(block, block)
+		}
+		if left := 10 * math.Log10(dsptest.Distance(x, clean)/n); left > c.decibels {
+			t.Errorf("%.1f dB is left of %s", left, name)
+		}
+	}
+}
+
+func TestBadSamplesAreBlankedAndCounted(t *testing.T) {
+	x := dsptest.Noise(dsptest.Rand(1), Block, 0.01)
+	x[3], x[4], x[200] = complex(float32(math.NaN()), 0), complex(0, float32(math.Inf(-1))), 1e38
+	var c Corrector
+	r := c.Correct(x, x)
+	if energy := vec.Energy(x); r.Invalid != 3 || r.Clipped || !(energy > 2 && energy < 3) {
+		t.Errorf("%+v, energy %v", r, energy)
+	}
+	if x[0] = 1; !c.Correct(x, x).Clipped {
+		t.Error("a sample at full scale is not reported")
+	}
+}
+
+func TestNormaliseIgnoresAndClipsAPulse(t *testing.T) {
+	x := dsptest.Noise(dsptest.Rand(1), 4096, 1e-12)
+	x[100] = 1
+	var n Normaliser
+	n.Normalise(x)
+	if power := vec.Energy(x) / 4096; power < 0.95 || power > 1.05 || stat.Power(x[100]) > 25.1 {
+		t.Errorf("power %v, pulse %v", power, x[100])
+	}
+}
+
+func TestExcisorTakesOutAToneAndNothingElse(t *testing.T) {
+	const n, from, to = 60_000, 20_000, 40_000
+	clean := dsptest.Noise(dsptest.Rand(1), n, 1)
+	x := slices.Clone(clean)
+	for i := from; i < to; i++ {
+		x[i] += 10 * stat.Phasor(0.7*float64(i))
+	}
+	e := NewExcisor()
+	for done := 0; n-done >= ExciseLag; {
+		done += e.Clean(x[done:min(done+1500, n)])
+	}
+	if left := dsptest.Distance(x[from+ExciseLag:to-ExciseLag], clean[from+ExciseLag:]) / (to - from); left > 0.05 {
+		t.Errorf("%.3f is left of a power of 100", left)
+	}
+	if !slices.Equal(x[:from-ExciseLag], clean[:from-ExciseLag]) || !slices.Equal(x[to+ExciseLag:], clean[to+ExciseLag:]) {
+		t.Error("samples away from the tone were changed")
+	}
+}

@@ -1,0 +1,27 @@
+package frontend
+
+import (
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/fused"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
+)
+
+// Normaliser brings a piece of a burst to unit power, and clips the pulses of
+// interference in it. The zero value is ready for use.
+type Normaliser struct{ energies []float32 }
+
+// Normalise scales the antennas alike. Each needs at least fused.Chunk samples.
+func (n *Normaliser) Normalise(antennas ...[]complex64) {
+	const pulse = 5 // times the RMS
+	var power float32
+	for _, x := range antennas {
+		n.energies = scratch.Resize(n.energies, len(x)/fused.Chunk)
+		fused.ChunkEnergy(n.energies, x)
+		power += stat.Typical(n.energies, 4) / float32(fused.Chunk*len(antennas))
+	}
+	for _, x := range antennas {
+		vec.Scale(x, x, complex(1/stat.Sqrt(power+1e-36), 0))
+		vec.Limit(x, x, pulse)
+	}
+}

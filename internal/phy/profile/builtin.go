@@ -1,0 +1,79 @@
+package profile
+
+import (
+	"github.com/ofdmlink/ofdmlink/internal/base/tomlfile"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/blind"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/implicit"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/ksp"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/tracking"
+)
+
+// builtins gives each built-in profile the code that its frames carry. The
+// codes are part of the air format.
+var builtins = []builtin{
+	{"ksp", 1, builder(ksp.New)},
+	{"implicit", 2, builder(implicit.New)},
+	{"tracking", 3, builder(tracking.New)},
+	{"inserted", 4, builder(tracking.New)},
+	{"blind", 5, builder(blind.New)},
+	{"hierarchical", 6, builder(implicit.New)},
+	{"mimo", 7, builder(implicit.New)},
+}
+
+// customFlag marks the code of a waveform that differs from its built-in base.
+const customFlag = 0x80
+
+type builtin struct {
+	name string
+	code uint8
+	// build reads the base and then the changes to it.
+	build func(files []*tomlfile.File) (s scheme.Scheme, custom bool, err error)
+}
+
+type config[C any] interface{ SameWaveform(C) bool }
+
+func builder[C config[C], S scheme.Scheme](newScheme func(C) (S, error)) func([]*tomlfile.File) (scheme.Scheme, bool, error) {
+	return func(files []*tomlfile.File) (scheme.Scheme, bool, error) {
+		base, err := decode[C](files[:1])
+		if err != nil {
+			return nil, false, err
+		}
+		c, err := decode[C](files)
+		if err != nil {
+			return nil, false, err
+		}
+		s, err := newScheme(c)
+		return s, !c.SameWaveform(base), err
+	}
+}
+
+// decode lets each file override those before it.
+func decode[C any](files []*tomlfile.File) (c C, err error) {
+	for _, f := range files {
+		if err := f.Decode(&c); err != nil {
+			return c, err
+		}
+	}
+	return c, nil
+}
+
+// Names lists the built-in profiles, the default first.
+func Names() []string {
+	names := make([]string, len(builtins))
+	for i, b := range builtins {
+		names[i] = b.name
+	}
+	return names
+}
+
+// Identify names the built-in profile that a header's code belongs to, and
+// tells whether the waveform was changed from it. The name is empty for an unknown code.
+func Identify(code uint8) (name string, custom bool) {
+	for _, b := range builtins {
+		if b.code == code&^customFlag {
+			return b.name, code&customFlag != 0
+		}
+	}
+	return "", false
+}

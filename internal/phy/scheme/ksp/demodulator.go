@@ -1,0 +1,206 @@
+package ksp
+
+import (
+	"github.com/ofdmlink/ofdmlink/dsp/qam"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/framing/codec"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
+	"github.com/ofdmlink/ofdmlink/internal/phy/drift"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
+)
+
+// demodulator runs the stages in the order of section 9.2.1: offsets, timing,
+// channel, and then decoding with the estimates embedded in its iterations (5.3.1).
+type demodulator struct {
+	*Scheme
+	rx    *Receiver
+	codec *codec.Codec
+	drift *drift.Estimator
+
+	burst         *scheme.Burst
+	constellation *qam.Constellation
+	offsets       drift.Offsets // as estimated
+	applied       drift.Offsets // as taken out of aligned
+	snr           float64       // of the first look at the pilots
+	aligned       []complex64
+	window        int // where in aligned the first block begins
+	soft          []int16
+	belief        Belief
+}
+
+// NewDemodulator returns a demodulator for one goroutine.
+func (s *Scheme) NewDemodulator() scheme.Demodulator { return s.newDemodulator() }
+
+func (s *Scheme) newDemodulator() *demodulator {
+	return &demodulator{
+		Scheme: s,
+		rx:     scheme.Checked(NewReceiver(s.layout, s.methods)),
+		codec:  scheme.Checked(codec.New(s.layout.Code)),
+		drift:  drift.NewEstimator(s.layout.pilotCarriers),
+	}
+}
+
+func (d *demodulator) Demodulate(result *scheme.Result, b *scheme.Burst) {
+	d.begin(b)
+	d.synchronise()
+	d.rx.EstimateNoise()
+	d.rx.Estimate()
+	d.decode(result)
+}
+
+func (d *demodulator) begin(b *scheme.Burst) {
+	d.burst, d.constellation = b, scheme.Constellation(b.Header.MCS)
+	d.soft = scratch.Resize(d.soft, d.configure(d.codec, b.Header))
+}
+
+// lead is the number of taps before the earliest path that puts the paths in the middle.
+func (d *demodulator) lead() int { return max(d.methods.Taps-d.burst.Spread, 0) / 2 }
+
+// coarseBlocks returns the blocks of a burst's samples where acquisition puts them.
+func (d *demodulator) coarseBlocks(samples []complex64) []complex64 {
+	return d.blocksAt(samples, scheme.Margin+d.layout.Guard-d.lead())
+}
+
+func (d *demodulator) decode(result *scheme.Result) {
+	d.rx.Detect().Demap(d.soft, d.constellation)
+	d.codec.Start(d.soft)
+
+	stream := &result.Streams[0]
+	stream.OK, result.Iterations = d.iterate()
+	stream.Data = d.codec.Payload(stream.Data[:0])
+	result.CFO, result.Clock = d.offsets.CFO, d.offsets.Clock
+	result.SNR = d.measureSNR(stream.OK)
+	d.show(result)
+}
+
+// pad is how much of the burst's margins the aligned samples keep.
+const pad = 64
+
+func (d *demodulator) blocksAt(z []complex64, window int) []complex64 {
+	return z[window:][:d.blocks(d.burst.Header)*d.layout.Period()]
+}
+
+func (d *demodulator) synchronise() {
+	lead := d.lead()
+	d.rx.Load(d.coarseBlocks(d.burst.Samples[0]))
+	d.estimateOffsets()
+	d.align()
+
+	const edge, steps = 3, 3
+	coarse, step := pad+d.layout.Guard-lead, max((lead-edge)/steps, 1)
+	reach := max(lead-edge, 0) / step * step
+	d.window = d.rx.locateWindow(d.aligned, d.rx.Blocks(), Search{coarse - reach, coarse + reach, step})
+	d.rx.Load(d.blocksAt(d.aligned, d.window))
+}
+
+// estimateOffsets finds the clock offset around the pilots' turn (8.31). The
+// same least-squares fit (8.43) is the decision-aided CFO estimate before there
+// are any decisions.
+func (d *demodulator) estimateOffsets() {
+	const width = 0.7 // radians per block by which (8.31) may be wrong
+	l, pilots := d.layout, d.rx.pilots.Data
+	widest := scheme.MaxSlope(l.Carriers, l.Period())
+	found := d.drift.Estimate(pilots, drift.Range{Centre: d.rx.pilotTurn(), Width: width, Slope: widest})
+	d.offsets = found.Offsets(l.Carriers, l.Period())
+	total, coherent := vec.Energy(pilots)/float32(len(pilots)), d.drift.Coherent(pilots, found)
+	d.snr = float64(max(coherent, 0)/(max(total-coherent, 0)+scheme.MinNoise)) / l.PilotPower
+	if d.methods.CFO != decisionAided {
+		d.offsets.CFO = d.knownSymbolCFO()
+	}
+}
+
+// negligible is the error power, relative to the noise's, that is not worth a correction.
+const negligible = 0.005
+
+// align takes the offsets out of the burst.
+func (d *demodulator) align() {
+	n := d.Samples(d.burst.Header)
+	d.applied = d.offsets
+	if d.offsets.ClockHarm(n, scheme.Band)*d.snr < negligible {
+		d.applied.Clock = 0
+	}
+	// Zeros follow, for the timers that look past the last block.
+	d.aligned = scratch.Resize(d.aligned, n+2*pad+d.methods.Taps)
+	d.applied.Remove(d.aligned[:n+2*pad], d.burst.Samples[0], scheme.Margin-pad)
+	clear(d.aligned[n+2*pad:])
+}
+
+// iterate decodes until the CRC holds or there is no hope.
+func (d *demodulator) iterate() (ok bool, iterations int) {
+	limit := d.burst.Limit(d.methods.Iterations)
+	for iterations = 1; !d.codec.Iterate(); iterations++ {
+		// Until the estimates have had their say, the soft values may yet improve.
+		const settled = 7
+		if iterations == limit || iterations > settled && d.codec.Hopeless() {
+			return false, iterations
+		}
+		if estimatesAfter(iterations) {
+			d.estimateAgain()
+		}
+	}
+	return true, iterations
+}
+
+// estimatesAfter picks the iterations whose outcome is fed back. The estimates
+// settle long before the decoder does (6.10.4), and each costs about ten iterations.
+func estimatesAfter(iteration int) bool { return iteration == 3 || iteration%5 == 1 && iteration > 1 }
+
+func (d *demodulator) estimateAgain() {
+	refines, tracks := d.methods.Refine != noRefining, d.methods.CFO == decisionAided
+	if !refines && !tracks {
+		return
+	}
+	d.codec.Posterior(d.soft)
+	d.belief.Set(d.constellation, d.soft)
+	if tracks && d.correctOffsets() {
+		d.rx.Estimate()
+	}
+	if refines {
+		d.rx.Refine(d.belief)
+	}
+	d.rx.Detect().Demap(d.soft, d.constellation)
+	d.codec.Update(d.soft)
+}
+
+// correctOffsets aligns the burst again if the decisions show that it pays.
+func (d *demodulator) correctOffsets() bool {
+	left, n := d.rx.DecisionOffsets(d.belief), d.Samples(d.burst.Header)
+	if left.Harm(n, scheme.Band)*d.snr < negligible {
+		return false
+	}
+	d.offsets = scheme.AddOffsets(d.applied, left)
+	d.align()
+	d.rx.Load(d.blocksAt(d.aligned, d.window))
+	return true
+}
+
+// measureSNR uses the pilots where they are enough for a fraction of a dB, and the decoded data elsewhere.
+func (d *demodulator) measureSNR(decoded bool) float64 {
+	const enoughSNR, enoughBlocks = 2.5, 8
+	short := d.rx.Blocks() < enoughBlocks
+	if decoded && (short || d.snr < enoughSNR) {
+		d.codec.Posterior(d.soft)
+		d.belief.Set(d.constellation, d.soft)
+		// So few pilots leave an error in the channel that would count as noise.
+		if short && d.methods.Refine != noRefining {
+			d.rx.Refine(d.belief)
+			d.rx.Detect()
+		}
+		return d.rx.residualSNR(d.belief.Mean)
+	}
+	total := vec.Energy(d.rx.z) / float32(len(d.rx.z))
+	return float64(max(total-d.rx.noise, 0.01*d.rx.noise) / d.rx.noise)
+}
+
+func (d *demodulator) show(result *scheme.Result) {
+	result.Constellation, result.Response = result.Constellation[:0], result.Response[:0]
+	if !d.burst.Detail {
+		return
+	}
+	for i := range d.rx.Blocks() {
+		y, h, _ := d.rx.data.Block(i)
+		result.ShowSymbols(y, h)
+	}
+	result.Response = append(result.Response, d.rx.data.h.Row(0)...)
+	vec.Scale(result.Response, result.Response, complex(1/(d.layout.scale*float32(d.layout.Carriers)), 0))
+}

@@ -1,0 +1,125 @@
+// Package tapfit turns matched-filter outputs into a channel's taps.
+//
+// Every linear channel estimator observes z = Bh + noise in each block. It
+// hands over Bᴴz for each block and the mean of BᴴB; only the solution differs.
+package tapfit
+
+import (
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/linalg"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
+)
+
+// Fitter holds the scratch for fits. The zero value is ready for use.
+type Fitter struct {
+	factor   linalg.Cholesky
+	normal   linalg.Matrix
+	active   []int // the taps that stand out of the noise
+	sum      []complex64
+	solution []complex64
+	strength []float32
+	moving   []float32
+	motion   motion
+}
+
+// Channel is a fitted impulse response: one row of taps if it is constant, or
+// one for each block.
+type Channel struct{ linalg.Matrix }
+
+// Varies reports whether the blocks have taps of their own.
+func (c *Channel) Varies() bool { return c.Rows > 1 }
+
+// Taps returns the impulse response during a block.
+func (c *Channel) Taps(block int) []complex64 { return c.Row(min(block, c.Rows-1)) }
+
+// LeastSquares fits one response to all blocks, with no prior knowledge.
+// matched has a row for each block.
+func (f *Fitter) LeastSquares(h *Channel, matched, gram *linalg.Matrix) {
+	f.addBlocks(matched)
+	f.factor.Factor(gram, 0)
+	f.factor.Solve(f.sum)
+	h.Resize(1, matched.Cols)
+	vec.Scale(h.Row(0), f.sum, complex(1/float32(matched.Rows), 0))
+}
+
+const (
+	// tapThreshold is the power, over that of its own noise, at which a tap starts to count.
+	tapThreshold = 2
+	// minRidge bounds the condition number, which empty edge carriers make huge.
+	minRidge = 2e-5
+)
+
+// Wiener is the linear minimum-mean-square-error fit, with each tap's prior
+// power taken from the observation itself, so that empty taps add no noise. The
+// response follows whatever change between blocks stands out of the noise, whose
+// variance in z must be positive.
+func (f *Fitter) Wiener(h *Channel, matched, gram *linalg.Matrix, noise float32) {
+	f.addBlocks(matched)
+	f.weighTaps(matched, gram, noise)
+	f.factorActive(gram, float32(matched.Rows))
+	f.solution = f.gather(f.solution[:0], f.sum)
+	f.factor.Whiten(f.solution)
+
+	rows := f.motion.follow(f, matched, noise)
+	h.Resize(rows.Rows, matched.Cols)
+	clear(h.Data)
+	for i := range rows.Rows {
+		f.factor.Finish(rows.Row(i))
+		for j, tap := range f.active {
+			h.Row(i)[tap] = rows.Row(i)[j]
+		}
+	}
+}
+
+func (f *Fitter) addBlocks(matched *linalg.Matrix) {
+	f.sum = append(f.sum[:0], matched.Row(0)...)
+	for i := 1; i < matched.Rows; i++ {
+		vec.Add(f.sum, f.sum, matched.Row(i))
+	}
+}
+
+// gather appends the active elements of x.
+func (f *Fitter) gather(dst, x []complex64) []complex64 {
+	for _, tap := range f.active {
+		dst = append(dst, x[tap])
+	}
+	return dst
+}
+
+// weighTaps sets each tap's strength: its power over that of its noise.
+func (f *Fitter) weighTaps(matched, gram *linalg.Matrix, noise float32) {
+	blocks, taps := float32(matched.Rows), matched.Cols
+	f.strength = scratch.Resize(f.strength, taps)
+	f.moving = scratch.Resize(f.moving, taps)
+	vec.Power(f.strength, f.sum)
+	clear(f.moving)
+	for i := range matched.Rows {
+		vec.AddPower(f.moving, matched.Row(i))
+	}
+	// A fading tap can cancel in the sum and still show in the blocks' powers.
+	chance := blocks + 4*stat.Sqrt(blocks)
+	for l := range taps {
+		perBlock := noise * real(gram.Row(l)[l])
+		f.strength[l] = max(f.strength[l]/(blocks*perBlock), f.moving[l]/perBlock-chance)
+	}
+}
+
+// factorActive picks the active taps and factors their regularised normal equations.
+func (f *Fitter) factorActive(gram *linalg.Matrix, blocks float32) {
+	f.active = f.active[:0]
+	strongest := stat.ArgMax(f.strength)
+	for l := range f.strength {
+		if stat.Smoothed(f.strength, l) > tapThreshold || l == strongest {
+			f.active = append(f.active, l)
+		}
+	}
+	f.normal.Resize(len(f.active), len(f.active))
+	for j, tap := range f.active {
+		row := f.gather(f.normal.Row(j)[:0], gram.Row(tap))
+		vec.Scale(row, row, complex(blocks, 0))
+		prior := max(stat.Smoothed(f.strength, tap)-tapThreshold, 0.01)
+		row[j] = complex(real(row[j])*(1+max(1/prior, minRidge)), 0)
+	}
+	f.factor.Factor(&f.normal, 0)
+}
