@@ -15,7 +15,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/kernel/simd"
 )
 
-func kernels(w *workshop) error {
+func kernels(w *workdir) error {
 	var fftw float64
 	for _, size := range []int{256, 512, 1024} {
 		u, err := w.run(job{program: "fftw", args: []string{strconv.Itoa(size)}})
@@ -52,7 +52,7 @@ func timeFFT(size int) float64 {
 
 var turboResult = regexp.MustCompile(`BenchmarkTurbo6144/([a-z0-9]+)\S*\s+\d+\s+([\d.]+) ns/op`)
 
-func turbo(w *workshop, fftw1024 float64) error {
+func turbo(w *workdir, fftw1024 float64) error {
 	out, err := exec.CommandContext(w.ctx, "go", "test", "-run", "^$", "-bench", "Turbo6144", "./internal/fec/windowed").CombinedOutput()
 	if err != nil {
 		return fmt.Errorf("the turbo decoder's benchmark: %w\n%s", err, out)

@@ -17,7 +17,7 @@ import (
 
 type section struct {
 	name string
-	run  func(*workshop) error
+	run  func(*workdir) error
 }
 
 var sections = []section{
@@ -44,7 +44,7 @@ func run(chosen []string) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	w := &workshop{ctx, dir}
+	w := &workdir{ctx, dir}
 	if err := w.build(); err != nil {
 		return err
 	}

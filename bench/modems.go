@@ -28,7 +28,7 @@ type contender struct {
 	transmit func(packets int) job
 	receive  job
 	// delivered counts the good packets of a run of receive.
-	delivered func(w *workshop, u usage) (float64, error)
+	delivered func(w *workdir, u usage) (float64, error)
 }
 
 var ours = withProfile("ksp", 1)
@@ -40,7 +40,7 @@ func withProfile(profile string, antennas int) contender {
 			return job{program: "ofdmtx", args: []string{"--profile", profile, "--radio", sentFile, "--in", payloadFile}}
 		},
 		receive: job{program: "ofdmrx", args: []string{"--profile", profile, "--radio", airFile}, out: receivedFile},
-		delivered: func(w *workshop, _ usage) (float64, error) {
+		delivered: func(w *workdir, _ usage) (float64, error) {
 			size, err := w.size(receivedFile)
 			return size / packetBytes, err
 		},
@@ -53,7 +53,7 @@ var liquid = contender{
 		return job{program: "liquid", args: []string{"tx", strconv.Itoa(packets), sentFile}}
 	},
 	receive: job{program: "liquid", args: []string{"rx", airFile}},
-	delivered: func(_ *workshop, u usage) (float64, error) {
+	delivered: func(_ *workdir, u usage) (float64, error) {
 		return strconv.ParseFloat(strings.TrimSpace(u.output), 64)
 	},
 }
@@ -61,11 +61,11 @@ var liquid = contender{
 // recording is the packets in sentFile.
 type recording struct {
 	contender
-	w                *workshop
+	w                *workdir
 	packets, samples float64
 }
 
-func (w *workshop) record(c contender, packets int) (recording, error) {
+func (w *workdir) record(c contender, packets int) (recording, error) {
 	payload, err := os.Create(w.path(payloadFile))
 	if err != nil {
 		return recording{}, err
@@ -142,7 +142,7 @@ func (r recording) sensitivity(channel string) (ebN0, atHighest float64, err err
 	return ebN0, atHighest, nil
 }
 
-func sensitivity(w *workshop) error {
+func sensitivity(w *workdir) error {
 	const packets = 1000
 	fmt.Printf("Eb/N0 at which 90%% of %d packets arrive\n", packets)
 	for _, c := range []contender{ours, liquid} {

@@ -10,7 +10,7 @@ import (
 )
 
 // profiles prints the table by which a user picks a profile.
-func profiles(w *workshop) error {
+func profiles(w *workdir) error {
 	fmt.Println("profile       samples  Mbit/s  awgn dB  cheap dB  Doppler Hz  echo µs  MS/s")
 	for _, name := range modem.Profiles() {
 		if err := profileRow(w, name); err != nil {
@@ -20,7 +20,7 @@ func profiles(w *workshop) error {
 	return nil
 }
 
-func profileRow(w *workshop, name string) error {
+func profileRow(w *workdir, name string) error {
 	const packets, ampleSNR = 400, "20"
 	p, err := modem.LoadProfile(name)
 	if err != nil {

@@ -37,7 +37,7 @@ func (r recording) packetRate(j job) (float64, error) {
 	return delivered / u.cpu.Seconds(), err
 }
 
-func (w *workshop) strongSignal(c contender, packets int) (recording, error) {
+func (w *workdir) strongSignal(c contender, packets int) (recording, error) {
 	r, err := w.record(c, packets)
 	if err != nil {
 		return r, err
@@ -45,8 +45,8 @@ func (w *workshop) strongSignal(c contender, packets int) (recording, error) {
 	return r, r.air("awgn", strongEbN0)
 }
 
-func speed(w *workshop) error {
-	for _, measure := range []func(*workshop) error{packetRates, nearSensitivity, idle, transmitter} {
+func speed(w *workdir) error {
+	for _, measure := range []func(*workdir) error{packetRates, nearSensitivity, idle, transmitter} {
 		if err := measure(w); err != nil {
 			return err
 		}
@@ -54,7 +54,7 @@ func speed(w *workshop) error {
 	return nil
 }
 
-func packetRates(w *workshop) error {
+func packetRates(w *workdir) error {
 	fmt.Printf("Packets per CPU second of the whole receiving process, awgn at %d dB\n", strongEbN0)
 	r, err := w.strongSignal(liquid, speedPackets)
 	if err != nil {
@@ -83,7 +83,7 @@ func packetRates(w *workshop) error {
 	return report("ofdmrx, all cores", r.receive)
 }
 
-func nearSensitivity(w *workshop) error {
+func nearSensitivity(w *workdir) error {
 	r, err := w.record(ours, speedPackets/3)
 	if err != nil {
 		return err
@@ -105,7 +105,7 @@ func nearSensitivity(w *workshop) error {
 }
 
 // atEachLevel ends a line with a figure for each SIMD level, made from the job's CPU seconds on one core.
-func (w *workshop) atEachLevel(j job, format string, figure func(cpu float64) float64) error {
+func (w *workdir) atEachLevel(j job, format string, figure func(cpu float64) float64) error {
 	for _, level := range levels() {
 		u, err := w.best(j.at(level, 1))
 		if err != nil {
@@ -117,7 +117,7 @@ func (w *workshop) atEachLevel(j job, format string, figure func(cpu float64) fl
 	return nil
 }
 
-func idle(w *workshop) error {
+func idle(w *workdir) error {
 	const buried = -60 // dB, which leaves only the noise
 	r, err := w.record(ours, speedPackets)
 	if err != nil {
@@ -133,7 +133,7 @@ func idle(w *workshop) error {
 // coreShare is CPU time as a percentage of the recording's time on air.
 func (r recording) coreShare(cpu float64) float64 { return 100 * cpu / (r.samples / airRate) }
 
-func transmitter(w *workshop) error {
+func transmitter(w *workdir) error {
 	r, err := w.record(ours, speedPackets/3)
 	if err != nil {
 		return err
@@ -143,7 +143,7 @@ func transmitter(w *workshop) error {
 	return w.atEachLevel(job{program: "ofdmtx", args: args}, " %v %.2f%%", r.coreShare)
 }
 
-func scaling(w *workshop) error {
+func scaling(w *workdir) error {
 	const shortPackets, weakEbN0 = 1000, 2.5
 	var (
 		runs [2]usage

@@ -1,11 +1,10 @@
 package modem
 
 import (
-	"math"
-
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/framing"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/window"
 	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 )
@@ -26,11 +25,9 @@ const (
 var bandFilter = func() []float32 {
 	const cutoff = 0.452
 	taps := make([]float32, 2*ramp+1)
-	taps[ramp] = burstRMS * 2 * cutoff
-	for n := 1; n <= ramp; n++ {
-		t := float64(n)
-		tap := burstRMS * math.Sin(2*math.Pi*cutoff*t) / (math.Pi * t) * math.Cos(math.Pi*t/(2*ramp+2))
-		taps[ramp-n], taps[ramp+n] = float32(tap), float32(tap)
+	for n := range taps {
+		t := float64(n - ramp)
+		taps[n] = float32(burstRMS * window.Sinc(t, 2*cutoff) * window.Cosine(t, ramp+1))
 	}
 	return taps
 }()

@@ -18,7 +18,7 @@ type job struct {
 	result  scheme.Result
 	frame   Frame
 	decoded chan struct{}
-	crew    *crew
+	group   *workerGroup
 	// droppedBefore is the number of frames dropped just before this one.
 	droppedBefore int
 }
@@ -27,20 +27,20 @@ type job struct {
 // the order queue, so frames come out in order without sorting.
 type pool struct {
 	r           *Receiver
-	usual, long *crew
+	usual, long *workerGroup
 	order       chan *job
 	workers     sync.WaitGroup
 	// dropped counts the frames dropped since the last job was submitted.
 	dropped int
 }
 
-// crew is some workers and the jobs that only they decode.
-type crew struct{ free, work chan *job }
+// workerGroup is some workers and the jobs that only they decode.
+type workerGroup struct{ free, work chan *job }
 
 const (
 	spareJobs = 2
 	// Buffers grow to the longest frame that they have held. Frames of more than
-	// longFrame samples have a crew of one, so that only one set grows that far.
+	// longFrame samples have one worker of their own, so that only one set grows that far.
 	longFrame = 150_000
 	longJobs  = 2
 )
@@ -48,14 +48,14 @@ const (
 func newPool(r *Receiver) *pool {
 	jobs := r.workers + spareJobs
 	p := &pool{r: r, order: make(chan *job, jobs+longJobs)}
-	p.usual, p.long = p.newCrew(r.workers, jobs), p.newCrew(1, longJobs)
+	p.usual, p.long = p.newGroup(r.workers, jobs), p.newGroup(1, longJobs)
 	return p
 }
 
-func (p *pool) newCrew(workers, jobs int) *crew {
-	c := &crew{free: make(chan *job, jobs), work: make(chan *job, jobs)}
+func (p *pool) newGroup(workers, jobs int) *workerGroup {
+	c := &workerGroup{free: make(chan *job, jobs), work: make(chan *job, jobs)}
 	for range jobs {
-		j := &job{decoded: make(chan struct{}, 1), crew: c}
+		j := &job{decoded: make(chan struct{}, 1), group: c}
 		j.burst.Samples = make([][]complex64, p.r.profile.Antennas())
 		c.free <- j
 	}
@@ -93,7 +93,7 @@ func (p *pool) submit(j *job) {
 	j.burst.Hurry = p.r.info.Live && p.r.backlog.overload() > hurryAt
 	j.burst.Detail = p.r.detail.Load()
 	p.order <- j
-	j.crew.work <- j
+	j.group.work <- j
 }
 
 func (p *pool) close() {
@@ -144,7 +144,7 @@ func (p *pool) deliver(handle func(*Frame) error, stop func()) (err error) {
 				stop()
 			}
 		}
-		j.crew.free <- j
+		j.group.free <- j
 	}
 	return err
 }

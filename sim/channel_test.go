@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
 
@@ -65,8 +66,6 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 		t.Errorf("%s = %g, want %g ± %g", what, got, want, tolerance)
 	}
 }
-
-func toDB(power float64) float64 { return 10 * math.Log10(power) }
 
 func TestIdealChangesNothing(t *testing.T) {
 	in := bursts(2, 700, 300, 0.3)
@@ -127,8 +126,8 @@ func TestNoiseFollowsThePowerWithinBursts(t *testing.T) {
 		for i := range out {
 			out[i] -= c.in[i]
 		}
-		near(t, name+": early noise, dB", toDB(meanPower(out[:n/2])), toDB(c.want)-10, 0.2)
-		near(t, name+": late noise, dB", toDB(meanPower(out[len(out)-n/2:])), toDB(c.want)-10, 0.2)
+		near(t, name+": early noise, dB", decibel.Of(meanPower(out[:n/2])), decibel.Of(c.want)-10, 0.2)
+		near(t, name+": late noise, dB", decibel.Of(meanPower(out[len(out)-n/2:])), decibel.Of(c.want)-10, 0.2)
 	}
 }
 

@@ -154,5 +154,3 @@ func (c Config) validate() error {
 	}
 	return nil
 }
-
-func fromDB(dB float64) float64 { return math.Pow(10, dB/10) }

@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/fused"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
@@ -26,7 +27,7 @@ type frontEnd struct {
 
 func newFrontEnd(cfg Config, rng *random.Rand) *frontEnd {
 	// The Q branch measures g·Im(x·exp(-jφ)).
-	q := cmplx.Rect(math.Sqrt(fromDB(cfg.IQGain)), cfg.IQPhase*math.Pi/180)
+	q := cmplx.Rect(math.Sqrt(decibel.Power(cfg.IQGain)), cfg.IQPhase*math.Pi/180)
 	direct, image := (1+cmplx.Conj(q))/2, (1-q)/2
 	norm := complex(math.Hypot(cmplx.Abs(direct), cmplx.Abs(image)), 0)
 	return &frontEnd{
@@ -37,7 +38,7 @@ func newFrontEnd(cfg Config, rng *random.Rand) *frontEnd {
 
 // setLevels derives the noise, DC and gain from the signal's power.
 func (f *frontEnd) setLevels(signalPower float64) {
-	f.noisePower = signalPower / fromDB(f.cfg.SNR) * f.cfg.Rate / f.cfg.Bandwidth
+	f.noisePower = signalPower / decibel.Power(f.cfg.SNR) * f.cfg.Rate / f.cfg.Bandwidth
 	rms := math.Sqrt(signalPower + f.noisePower)
 	f.gain = 1
 	if f.cfg.Level > 0 {

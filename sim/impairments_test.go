@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 	"testing"
+
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 )
 
 func TestEachBurstHasUnitGainAndItsOwnPaths(t *testing.T) {
@@ -81,7 +83,7 @@ func TestCarrierAndClockErrorsMoveATone(t *testing.T) {
 		for i, v := range tone(n-100, c.want) {
 			out[i] -= v
 		}
-		if dB := toDB(meanPower(out[100 : n-100])); dB > -45 {
+		if dB := decibel.Of(meanPower(out[100 : n-100])); dB > -45 {
 			t.Errorf("%+v: the output is %.1f dB off the expected tone", c.cfg, dB)
 		}
 	}
@@ -113,7 +115,7 @@ func TestFrontEndOfUrban(t *testing.T) {
 	out, _ := apply(Config{SNR: noiseless, IQGain: u.IQGain, IQPhase: u.IQPhase, DC: u.DC, Level: u.Level}, tone(10000, 0.1237))
 	below := func(f float64) float64 { return 20 * math.Log10(cmplx.Abs(component(out, 0.1237)/component(out, f))) }
 	g, cos := math.Pow(10, 0.3/20), math.Cos(2*math.Pi/180)
-	near(t, "image rejection, dB", below(-0.1237), toDB((1+2*g*cos+g*g)/(1-2*g*cos+g*g)), 0.1)
+	near(t, "image rejection, dB", below(-0.1237), decibel.Of((1+2*g*cos+g*g)/(1-2*g*cos+g*g)), 0.1)
 	near(t, "signal over DC, dB", below(0), 18, 0.05)
 	near(t, "RMS", math.Sqrt(meanPower(out)), 0.2, 0.001)
 }
@@ -126,7 +128,7 @@ func TestConverterRoundsAndSaturates(t *testing.T) {
 		for i := range out {
 			out[i] -= 0.9 * in[i]
 		}
-		near(t, "quantisation noise, dB", toDB(meanPower(out)), toDB(step*step/6), 0.7)
+		near(t, "quantisation noise, dB", decibel.Of(meanPower(out)), decibel.Of(step*step/6), 0.7)
 		out, _ = apply(Config{SNR: noiseless, Bits: bits}, []complex64{5 - 5i})
 		near(t, "highest code", float64(real(out[0])), 1-step/2, 0)
 		near(t, "lowest code", float64(imag(out[0])), step/2-1, 0)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/fading"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
@@ -71,7 +72,7 @@ func profileOf(cfg Config) fading.Profile {
 	}
 	profile := make(fading.Profile, len(cfg.Paths))
 	for i, p := range cfg.Paths {
-		profile[i] = fading.Path{Delay: p.Delay, Power: fromDB(p.Gain)}
+		profile[i] = fading.Path{Delay: p.Delay, Power: decibel.Power(p.Gain)}
 	}
 	return profile.Normalized().Sampled(cfg.Rate)
 }

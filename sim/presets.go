@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/fading"
 )
 
@@ -24,7 +25,7 @@ var presets = []struct {
 	{"pedestrian-a", func() Config { return moving(fading.PedestrianA(), 3*kmPerHour) }},
 	{"vehicular-a", func() Config { return moving(fading.VehicularA(), 30*kmPerHour) }},
 	{"phase-noise", func() Config { c := awgn(); c.Linewidth = 50; return c }},
-	{"clipping", func() Config { c := awgn(); c.ClipRatio = math.Sqrt(fromDB(3)); return c }},
+	{"clipping", func() Config { c := awgn(); c.ClipRatio = math.Sqrt(decibel.Power(3)); return c }},
 }
 
 // Preset returns a named channel, with an SNR of 20 dB unless it is ideal.
@@ -63,7 +64,7 @@ func urban() Config {
 	c.Paths, c.Rayleigh = pathsOf(fading.TypicalUrban()), true
 	c.SetPPM(2)
 	c.IQGain, c.IQPhase = 0.3, 2
-	c.DC = math.Sqrt(fromDB(-18))
+	c.DC = math.Sqrt(decibel.Power(-18))
 	c.Level, c.Bits = 0.2, 8
 	return c
 }

@@ -8,6 +8,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 
@@ -100,7 +101,7 @@ func TestLiveRadioKeepsTimeAndBurstsWhole(t *testing.T) {
 		if lost != 0 || len(edges) != 3 || edges[0] != 40000 || edges[1] != 100000 || len(got)-edges[2] != 30000 {
 			t.Fatalf("bursts begin and end at %v of %d samples, with %d lost", edges, len(got), lost)
 		}
-		near(t, "noise between bursts, dB", toDB(meanPower(got[edges[1]:edges[2]])), -40, 0.1)
+		near(t, "noise between bursts, dB", decibel.Of(meanPower(got[edges[1]:edges[2]])), -40, 0.1)
 	})
 }
 

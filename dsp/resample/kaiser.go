@@ -1,6 +1,10 @@
 package resample
 
-import "math"
+import (
+	"math"
+
+	"github.com/ofdmlink/ofdmlink/internal/kernel/window"
+)
 
 // A lowpass is a sinc pulse under a Kaiser window, as a function of time in
 // samples (Oppenheim and Schafer, "Discrete-Time Signal Processing", on the
@@ -25,15 +29,7 @@ func newLowpass(bandwidth, transition, attenuation float64) lowpass {
 func (l lowpass) half() int { return int(math.Ceil(l.reach)) }
 
 func (l lowpass) at(t float64) float64 {
-	u := t / l.reach
-	switch {
-	case t == 0:
-		return l.bandwidth
-	case math.Abs(u) >= 1:
-		return 0
-	}
-	window := besselI0(l.beta*math.Sqrt(1-u*u)) / besselI0(l.beta)
-	return window * math.Sin(math.Pi*l.bandwidth*t) / (math.Pi * t)
+	return window.Sinc(t, l.bandwidth) * window.Kaiser(t, l.reach, l.beta)
 }
 
 // taps returns the pulse times gain at n times, a sample apart from first on.
@@ -43,13 +39,4 @@ func (l lowpass) taps(n int, first, gain float64) []float32 {
 		taps[k] = float32(gain * l.at(first+float64(k)))
 	}
 	return taps
-}
-
-func besselI0(x float64) float64 {
-	sum, term := 1.0, 1.0
-	for k := 1.0; term > 1e-12*sum; k++ {
-		term *= x * x / (4 * k * k)
-		sum += term
-	}
-	return sum
 }

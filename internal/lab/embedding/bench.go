@@ -4,7 +4,6 @@
 package embedding
 
 import (
-	"math"
 	"math/bits"
 
 	"github.com/ofdmlink/ofdmlink/dsp/qam"
@@ -41,8 +40,6 @@ const (
 	leadIn      = 4
 	frameBlocks = leadIn + 20
 )
-
-func fromDB(x float64) float64 { return math.Pow(10, x/10) }
 
 func dopplerOption(value string) experiment.Option {
 	return experiment.Option{Name: "doppler", Default: value, Usage: "the fading `rate`: the Doppler shift times the block period"}

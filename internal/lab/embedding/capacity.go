@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 )
 
@@ -27,7 +28,7 @@ func Capacity() experiment.Experiment {
 			doppler, err := dopplerOf(options)
 			pe, pi := newBench(embedded, doppler), newBench(inserted, doppler)
 			return func(t *experiment.Trial) error {
-				x, snr := t.X[0], fromDB(t.X[0])
+				x, snr := t.X[0], decibel.Power(t.X[0])
 				t.Value("embedded", x, fadingCapacity(pe.effectiveSNR(snr)))
 				t.Value("inserted", x, dataShare*fadingCapacity(pi.effectiveSNR(snr)))
 				t.Value("perfect", x, fadingCapacity(snr))

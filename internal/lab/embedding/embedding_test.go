@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 	"github.com/ofdmlink/ofdmlink/internal/lab/sweep"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
@@ -40,7 +41,7 @@ func TestColdStartSettlesNearTheWienerBound(t *testing.T) {
 }
 
 func TestUncodedBERIsThatOfRayleighFading(t *testing.T) {
-	at, want := measure(t, BER(), 100, 9), rayleighBER(dataShare*fromDB(9))
+	at, want := measure(t, BER(), 100, 9), rayleighBER(dataShare*decibel.Power(9))
 	known, estimated := at("inserted-perfect", 9), at("inserted", 9)
 	if math.Abs(known/want-1) > 0.15 || estimated < known || estimated > 1.5*known {
 		t.Errorf("BER %g with the channel known and %g with it estimated; the closed form is %g", known, estimated, want)
@@ -48,7 +49,7 @@ func TestUncodedBERIsThatOfRayleighFading(t *testing.T) {
 }
 
 func TestPacketErrorsFollowTheBinomialLaw(t *testing.T) {
-	p, want := rayleighBER(45.0/63*fromDB(15)), 1.0
+	p, want := rayleighBER(45.0/63*decibel.Power(15)), 1.0
 	for errors, ways := range []float64{1, 63, 1953, 39711} {
 		want -= ways * math.Pow(p, float64(errors)) * math.Pow(1-p, float64(63-errors))
 	}
@@ -65,7 +66,7 @@ func TestCapacityAgreesWithRandomSymbols(t *testing.T) {
 	const dB, draws = 5, 50_000
 	rng, want := random.New(1), 2.0
 	for range draws {
-		h, n := rng.Gaussian()*complex(math.Sqrt(fromDB(dB)), 0), rng.Gaussian()
+		h, n := rng.Gaussian()*complex(math.Sqrt(decibel.Power(dB)), 0), rng.Gaussian()
 		var ratio float64
 		for _, other := range []complex128{1, 1i, -1, -1i} {
 			miss := h*(1-other) + n

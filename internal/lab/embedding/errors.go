@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 )
 
@@ -20,7 +21,7 @@ func errorRates(e experiment.Experiment, send func(t *experiment.Trial, pe, pi *
 		doppler, err := dopplerOf(options)
 		pe, pi := newBench(embedded, doppler), newBench(inserted, doppler)
 		return func(t *experiment.Trial) error {
-			send(t, pe, pi, fromDB(t.X[0]))
+			send(t, pe, pi, decibel.Power(t.X[0]))
 			return nil
 		}, err
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/linalg"
 )
@@ -35,7 +36,7 @@ func newMSEWorker(options map[string]string) (experiment.Worker, error) {
 	dB, snrErr := experiment.Number(options, "snr", -20, 60)
 	cold := embedded
 	cold.LeadIn = 0
-	b, snr, miss := newBench(cold, doppler), fromDB(dB), make([]complex64, shape.Used)
+	b, snr, miss := newBench(cold, doppler), decibel.Power(dB), make([]complex64, shape.Used)
 	steps := map[string]*linalg.Matrix{"predict": &b.rx.Predicted, "track": &b.rx.Tracked, "smooth": &b.rx.H}
 	bound := float64(b.rx.SmoothingMSE(b.model, float32(1/snr)))
 	return func(t *experiment.Trial) error {

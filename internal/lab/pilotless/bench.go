@@ -4,8 +4,6 @@
 package pilotless
 
 import (
-	"math"
-
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
@@ -34,8 +32,6 @@ var (
 		Name: "channel", Default: "paper", Usage: "the `taps`: paper, or rayleigh for 16 of equal mean power drawn for each block",
 	}
 )
-
-func fromDB(x float64) float64 { return math.Pow(10, x/10) }
 
 // bench sends single blocks through the model (8).
 type bench struct {

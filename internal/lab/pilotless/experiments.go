@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 )
 
@@ -35,7 +36,7 @@ func newConvergenceWorker(options map[string]string) (experiment.Worker, error) 
 	b, channelErr := newBench(options)
 	dB, snrErr := experiment.Number(options, "snr", -20, 60)
 	return func(t *experiment.Trial) error {
-		rx := b.begin(t.Series[0], fromDB(dB), t.Rand)
+		rx := b.begin(t.Series[0], decibel.Power(dB), t.Rand)
 		for iteration := range int(slices.Max(t.X)) + 1 {
 			vec.Sub(b.estimate[:], rx.H, b.truth[:])
 			t.Value(t.Series[0], float64(iteration), float64(vec.Energy(b.estimate[:]))/carriers)
@@ -73,7 +74,7 @@ func Blocks() experiment.Experiment {
 		Full:   experiment.Plan{Trials: 20000, Errors: 2000},
 		Quick:  experiment.Plan{Trials: 3000, Errors: 300},
 	}, func(t *experiment.Trial, b *bench, series string, x float64) {
-		t.Event(series, x, systems[series].run(b, fromDB(x), t.Rand) > 0)
+		t.Event(series, x, systems[series].run(b, decibel.Power(x), t.Rand) > 0)
 	})
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 	"github.com/ofdmlink/ofdmlink/internal/lab/sweep"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
@@ -39,7 +40,7 @@ func TestBlocksAgainstAnIndependentModel(t *testing.T) {
 }
 
 func TestConvergenceReachesLeastSquaresOnKnownData(t *testing.T) {
-	want := float64(taps) / carriers / fromDB(11)
+	want := float64(taps) / carriers / decibel.Power(11)
 	if got := measure(t, Convergence(), "paper", 200, 10)["square"]; got < 0.95*want || got > 1.25*want {
 		t.Errorf("MSE %g, against %g", got, want)
 	}

@@ -1,6 +1,7 @@
 package pilotless
 
 import (
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
 )
@@ -22,7 +23,7 @@ var systems = map[string]system{
 
 // snr is (29), for an Eb/N0 in dB.
 func (s system) snr(ebN0 float64) float64 {
-	return 2 * float64(s.infoBits) / (carriers + taps) * fromDB(ebN0)
+	return 2 * float64(s.infoBits) / (carriers + taps) * decibel.Power(ebN0)
 }
 
 func blindSystem(start string) system {

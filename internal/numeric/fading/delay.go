@@ -1,6 +1,10 @@
 package fading
 
-import "math"
+import (
+	"math"
+
+	"github.com/ofdmlink/ofdmlink/internal/kernel/window"
+)
 
 // Lead is how many taps an impulse response starts before a path of no delay.
 const Lead = 11
@@ -38,7 +42,6 @@ func (s *Sampler) Taps() int { return s.taps }
 // Shift delays all paths by a fraction of a sample, in [0, 1), from where the
 // profile has them.
 func (s *Sampler) Shift(fraction float64) {
-	scale := 1 / besselI0(pulseShape)
 	for i, path := range s.profile {
 		whole, part := math.Modf(path.Delay + fraction)
 		p := &s.pulses[i]
@@ -46,7 +49,7 @@ func (s *Sampler) Shift(fraction float64) {
 		part += whole + 1 - float64(p.first)
 		for k := range p.taps {
 			t := float64(k+1-Lead) - part
-			p.taps[k] = float32(sinc(t) * scale * besselI0(pulseShape*math.Sqrt(max(0, 1-t*t/(Lead*Lead)))))
+			p.taps[k] = float32(window.Sinc(t, 1) * window.Kaiser(t, Lead, pulseShape))
 		}
 	}
 }
@@ -61,20 +64,4 @@ func (s *Sampler) Response(dst, gains []complex64) {
 			dst[p.first+k] += complex(real(g)*w, imag(g)*w)
 		}
 	}
-}
-
-func sinc(x float64) float64 {
-	if x == 0 {
-		return 1
-	}
-	return math.Sin(math.Pi*x) / (math.Pi * x)
-}
-
-func besselI0(x float64) float64 {
-	sum, term := 1.0, 1.0
-	for k := 1.0; term > 1e-9; k++ {
-		term *= x * x / (4 * k * k)
-		sum += term
-	}
-	return sum
 }

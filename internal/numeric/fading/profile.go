@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/ofdmlink/ofdmlink/internal/kernel/window"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
 
@@ -92,7 +93,7 @@ func (p Profile) PowerGain(gains []complex64, bandwidth float64) float64 {
 	total := 0.0
 	for i, a := range p {
 		for j, b := range p {
-			total += real(complex128(gains[i])*cmplx.Conj(complex128(gains[j]))) * sinc(bandwidth*(a.Delay-b.Delay))
+			total += real(complex128(gains[i])*cmplx.Conj(complex128(gains[j]))) * window.Sinc(bandwidth*(a.Delay-b.Delay), 1)
 		}
 	}
 	return total

@@ -1,9 +1,8 @@
 package acquire
 
 import (
-	"math"
-
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/window"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
 )
 
@@ -27,7 +26,7 @@ var interpolators = func() (filters [fineSteps][fineTaps]float32) {
 	for step := 1; step < fineSteps; step++ {
 		for i := range fineTaps {
 			t := float64(i-fineTaps/2+1) - float64(step)/fineSteps
-			filters[step][i] = float32(math.Sin(math.Pi*t) / (math.Pi * t) * math.Cos(math.Pi*t/(fineTaps+1)))
+			filters[step][i] = float32(window.Sinc(t, 1) * window.Cosine(t, (fineTaps+1)/2.0))
 		}
 	}
 	return filters

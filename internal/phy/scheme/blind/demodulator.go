@@ -82,7 +82,7 @@ func (d *demodulator) follow(o opening) (iterations int) {
 	first := int(o.place * float64(d.y.Rows))
 	y := d.y.Data[first*d.y.Cols : min(first+o.blocks, d.y.Rows)*d.y.Cols]
 	d.root.take(d.rx.H, y)
-	noise := max(quadratureNoise(d.rx.H, y), cp.MinNoise)
+	noise := max(quadratureNoise(d.rx.H, y), cp.MinCarrierNoise)
 	d.smoother.Reset(noise)
 	d.rx.SetNoise(noise)
 	d.rx.Start(y)
@@ -139,7 +139,7 @@ func (d *demodulator) measureNoise(decoded bool) float32 {
 	d.root.take(d.rx.H, y)
 	// The root's taps have absorbed their share of the noise.
 	left := 1 - float32(2*d.config.Taps)/float32(len(y))
-	return min(d.smoother.Noise(), max(quadratureNoise(d.rx.H, y)/left, cp.MinNoise))
+	return min(d.smoother.Noise(), max(quadratureNoise(d.rx.H, y)/left, cp.MinCarrierNoise))
 }
 
 func (d *demodulator) show(result *scheme.Result, detail bool) {

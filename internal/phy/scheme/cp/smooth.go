@@ -7,8 +7,8 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
 )
 
-// MinNoise is the least variance that a carrier's noise is taken to have.
-const MinNoise = 1e-5
+// MinCarrierNoise is the least variance that a carrier's noise is taken to have.
+const MinCarrierNoise = 1e-5
 
 // Belief is the mean and the variance of the symbol on every carrier of a frame.
 type Belief struct {
@@ -32,19 +32,19 @@ func (b *Belief) Row(block int) (mean []complex64, variance []float32) {
 // expectation-maximisation. It is for one goroutine.
 type Smoother struct {
 	Waveform
-	constraint       *Constraint
-	observed, fitted linalg.Matrix
-	residual, doubt  []complex64
-	ones             []float32
-	powers, weights  []float32 // of each carrier's noise, and their reciprocals
-	noise            float32
+	constraint            *Constraint
+	observed, fitted      linalg.Matrix
+	residual, symbolError []complex64
+	ones                  []float32
+	powers, weights       []float32 // of each carrier's noise, and their reciprocals
+	noise                 float32
 }
 
 // NewSmoother takes the same as NewConstraint.
 func NewSmoother(w Waveform, taps int) *Smoother {
 	s := &Smoother{
 		Waveform: w, constraint: NewConstraint(w, taps),
-		residual: make([]complex64, w.Used), doubt: make([]complex64, w.Used),
+		residual: make([]complex64, w.Used), symbolError: make([]complex64, w.Used),
 		ones: make([]float32, w.Used), powers: make([]float32, w.Used), weights: make([]float32, w.Used),
 	}
 	scratch.Fill(s.ones, 1)
@@ -53,7 +53,7 @@ func NewSmoother(w Waveform, taps int) *Smoother {
 
 // Reset begins a frame with a first estimate of the noise's variance.
 func (s *Smoother) Reset(noise float32) {
-	s.noise = max(noise, MinNoise)
+	s.noise = max(noise, MinCarrierNoise)
 	scratch.Fill(s.weights, 1/s.noise)
 }
 
@@ -61,7 +61,7 @@ func (s *Smoother) Reset(noise float32) {
 func (s *Smoother) Weights() []float32 { return s.weights }
 
 // Noise is the mean variance of a carrier's noise at the last Smooth, tones included.
-func (s *Smoother) Noise() float32 { return max(stat.Mean(s.powers), MinNoise) }
+func (s *Smoother) Noise() float32 { return max(stat.Mean(s.powers), MinCarrierNoise) }
 
 // Smooth improves h, which has a row for each block of y, and the noise estimate.
 // The symbols must have unit mean power.
@@ -77,7 +77,7 @@ func (s *Smoother) Smooth(h, y *linalg.Matrix, x *Belief) {
 			s.compare(h.Row(i), y.Row(i), mean, variance)
 			// This is y·conj(x), without the swings that the symbols' own power would add.
 			row := s.observed.Row(i - from)
-			vec.Sub(row, h.Row(i), s.doubt)
+			vec.Sub(row, h.Row(i), s.symbolError)
 			vec.AddMulConj(row, s.residual, mean)
 		}
 		s.constraint.Fit(&s.fitted, &s.observed, s.ones, s.noise)
@@ -88,26 +88,26 @@ func (s *Smoother) Smooth(h, y *linalg.Matrix, x *Belief) {
 	s.measureNoise(h, y, x)
 }
 
-// compare sets residual to y − h·mean, and doubt to h·variance.
+// compare sets residual to y − h·mean, and symbolError to h·variance.
 func (s *Smoother) compare(h, y, mean []complex64, variance []float32) {
 	vec.Mul(s.residual, h, mean)
 	vec.Sub(s.residual, y, s.residual)
-	vec.MulReal(s.doubt, h, variance)
+	vec.MulReal(s.symbolError, h, variance)
 }
 
 // measureNoise gives all carriers one weight, except those that a tone has hit.
 func (s *Smoother) measureNoise(h, y *linalg.Matrix, x *Belief) {
 	clear(s.powers)
-	var doubt float32
+	var unexplained float32
 	for i := range y.Rows {
 		mean, variance := x.Row(i)
 		s.compare(h.Row(i), y.Row(i), mean, variance)
 		vec.AddPower(s.powers, s.residual)
-		doubt += real(vec.Dot(s.doubt, h.Row(i)))
+		unexplained += real(vec.Dot(s.symbolError, h.Row(i)))
 	}
 	blocks := float32(y.Rows)
 	for k, p := range s.powers {
-		s.powers[k] = (p + doubt/float32(s.Used)) / blocks
+		s.powers[k] = (p + unexplained/float32(s.Used)) / blocks
 	}
 	chance := 1.5 + 5/stat.Sqrt(blocks)
 	s.Reset(stat.Typical(s.powers, chance))

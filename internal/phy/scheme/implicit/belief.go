@@ -11,10 +11,10 @@ import (
 
 // belief is what is known of everything that was sent, in the rows of the grid.
 type belief struct {
-	basis  basis
-	mean   linalg.Matrix // with the pilots (Dinis, 18)
-	doubt  linalg.Matrix // the variance, a real number
-	energy []float32
+	basis    basis
+	mean     linalg.Matrix // with the pilots (Dinis, 18)
+	variance linalg.Matrix // a real number
+	energy   []float32
 }
 
 // basis is what a belief rests on.
@@ -30,7 +30,7 @@ const (
 func (r *Receiver) believeCertain() {
 	b, amplitude := &r.belief, r.remainingAmplitude()
 	copy(b.mean.Data, r.certain.Data)
-	scratch.Fill(b.doubt.Data, complex(amplitude*amplitude, 0))
+	scratch.Fill(b.variance.Data, complex(amplitude*amplitude, 0))
 	b.basis = onPilots
 	if r.removed > 0 {
 		b.basis = onDecoded
@@ -46,9 +46,9 @@ func (r *Receiver) believeDecisions() {
 	}
 	b := &r.belief
 	r.constellation.Soft(b.mean.Data, b.energy, r.posterior, r.stride())
-	doubt, energy := b.doubt.Data[:len(b.mean.Data)], b.energy[:len(b.mean.Data)]
+	variance, energy := b.variance.Data[:len(b.mean.Data)], b.energy[:len(b.mean.Data)]
 	for i, x := range b.mean.Data {
-		doubt[i] = complex(energy[i]-stat.Power(x), 0)
+		variance[i] = complex(energy[i]-stat.Power(x), 0)
 	}
 	r.addPilots(&b.mean)
 	b.basis = onDecisions
@@ -68,13 +68,13 @@ func (r *Receiver) updatePosterior(stream int) {
 	default:
 		copy(posterior, slotsOf(&r.grid, r.soft, stream))
 	}
-	if r.estimator.doubts && r.constellation.Planes()-r.removed > 1 {
+	if r.estimator.countsVariance && r.constellation.Planes()-r.removed > 1 {
 		sharpen(posterior)
 	}
 }
 
 // sharpen doubles soft bits. Taking an axis's bits as independent gives far
-// points more weight than they have. That false doubt would count as noise and
+// points more weight than they have. That false variance would count as noise and
 // cause more of itself, pass after pass.
 func sharpen(soft []int16) {
 	for i, v := range soft {

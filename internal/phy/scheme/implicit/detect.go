@@ -19,8 +19,8 @@ type block struct {
 	constellation *qam.Constellation
 	y             *linalg.Matrix // a row for each receiving antenna
 	h             *linalg.Matrix // a row for each link
-	// mean and doubt are the belief about x, with a row for each antenna.
-	mean, doubt *linalg.Matrix
+	// mean and variance are the belief about x, with a row for each antenna.
+	mean, variance *linalg.Matrix
 	// soft is where each antenna's bits go, and stride the distance of their planes.
 	soft   [maxAntennas][]int16
 	stride int
@@ -31,7 +31,7 @@ type block struct {
 func newBlock(antennas, used int) block {
 	b := block{
 		antennas: antennas, y: linalg.New(antennas, used), h: linalg.New(antennas*antennas, used),
-		mean: linalg.New(antennas, used), doubt: linalg.New(antennas, used),
+		mean: linalg.New(antennas, used), variance: linalg.New(antennas, used),
 		whitening: make([]float32, used), ones: make([]float32, used),
 	}
 	scratch.Fill(b.ones, 1)
@@ -125,7 +125,7 @@ func (r *Receiver) pose(i int) {
 		if r.Antennas > 1 {
 			vec.Sub(b.mean.Row(tx), r.belief.mean.Row(row), r.certain.Row(row))
 			vec.Scale(b.mean.Row(tx), b.mean.Row(tx), complex(1/amplitude, 0))
-			vec.Scale(b.doubt.Row(tx), r.belief.doubt.Row(row), complex(1/(amplitude*amplitude), 0))
+			vec.Scale(b.variance.Row(tx), r.belief.variance.Row(row), complex(1/(amplitude*amplitude), 0))
 		}
 	}
 }

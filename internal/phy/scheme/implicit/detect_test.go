@@ -21,7 +21,7 @@ func randomBlock(antennas int) *block {
 	copy(b.y.Data, dsptest.Noise(rng, len(b.y.Data), 2))
 	copy(b.h.Data, dsptest.Noise(rng, len(b.h.Data), 1))
 	copy(b.mean.Data, dsptest.Noise(rng, len(b.mean.Data), 0.5))
-	scratch.Fill(b.doubt.Data, 0.3)
+	scratch.Fill(b.variance.Data, 0.3)
 	for m := range antennas {
 		b.soft[m] = make([]int16, b.stride)
 	}
@@ -105,7 +105,7 @@ func rakeAfterCancelling(b *block, m, k int) complex128 {
 	for n := range b.antennas {
 		if other := b.column(n, k); n != m {
 			left = left.minus(complex128(b.mean.Row(n)[k]), other)
-			variance += h.dot(other) * other.dot(h) * complex128(b.doubt.Row(n)[k])
+			variance += h.dot(other) * other.dot(h) * complex128(b.variance.Row(n)[k])
 		}
 	}
 	return 2 * math.Sqrt2 * h.dot(h) * h.dot(left) / variance

@@ -24,14 +24,14 @@ func newObservation(used int) observation {
 // estimator turns the receiver's observation into a link's response.
 type estimator struct {
 	fit func(r *Receiver, h *linalg.Matrix)
-	// doubts counts a symbol's variance as part of its power, which makes the
+	// countsVariance takes a symbol's variance as part of its power, which makes the
 	// passes an EM algorithm. The papers count only its mean (Dinis, 17).
-	doubts bool
+	countsVariance bool
 }
 
 var estimators = scheme.Methods[estimator]{
 	"average": {fit: (*Receiver).average},
-	"wiener":  {fit: (*Receiver).wiener, doubts: true},
+	"wiener":  {fit: (*Receiver).wiener, countsVariance: true},
 }
 
 // estimate brings the channel and the noise up to date with the belief.
@@ -113,10 +113,10 @@ func (r *Receiver) observeData(tx, rx int) {
 		x := b.mean.Row(r.row(tx, i))
 		vec.MulConj(o.matched.Row(i), r.residual[rx].Row(i), x)
 		vec.AddMulConj(o.combined, x, x)
-		if r.estimator.doubts && b.basis == onDecisions {
-			doubt := b.doubt.Row(r.row(tx, i))
-			vec.Add(o.combined, o.combined, doubt)
-			vec.Mul(r.spare, r.response(tx, rx, i), doubt)
+		if r.estimator.countsVariance && b.basis == onDecisions {
+			variance := b.variance.Row(r.row(tx, i))
+			vec.Add(o.combined, o.combined, variance)
+			vec.Mul(r.spare, r.response(tx, rx, i), variance)
 			vec.Sub(o.matched.Row(i), o.matched.Row(i), r.spare)
 		}
 	}

@@ -16,13 +16,13 @@ type noise struct {
 
 	// level is each carrier's unexplained power, and data the part of it that is unknown symbols.
 	level, data []float32
-	doubt       []complex64
+	symbolError []complex64
 }
 
 func newNoise(used int) noise {
 	return noise{
 		trust: make([]float32, used), level: make([]float32, used), data: make([]float32, used),
-		doubt: make([]complex64, used),
+		symbolError: make([]complex64, used),
 	}
 }
 
@@ -53,11 +53,11 @@ func (r *Receiver) measureClutter() {
 
 // measureNoise works on the residual. Data that is not decided is still in it,
 // and its power has to be taken off. Soft decisions explain some of the noise as
-// data instead, and their doubt has to be added.
+// data instead, and their variance has to be added.
 func (r *Receiver) measureNoise() {
 	n := &r.noise
 	clear(n.level)
-	clear(n.doubt)
+	clear(n.symbolError)
 	clear(n.blockTrust)
 	for rx := range r.Antennas {
 		for i := range r.Blocks {
@@ -65,19 +65,19 @@ func (r *Receiver) measureNoise() {
 			n.blockTrust[i] += vec.Energy(r.residual[rx].Row(i)) / float32(r.Antennas*r.Used)
 			for tx := range r.Antennas {
 				h := r.response(tx, rx, i)
-				vec.Mul(r.spare, h, r.belief.doubt.Row(r.row(tx, i)))
-				vec.AddMulConj(n.doubt, r.spare, h)
+				vec.Mul(r.spare, h, r.belief.variance.Row(r.row(tx, i)))
+				vec.AddMulConj(n.symbolError, r.spare, h)
 			}
 		}
 	}
 	if r.belief.basis == onDecisions {
 		clear(n.data)
-		for k, doubt := range n.doubt {
-			n.level[k] += real(doubt)
+		for k, symbolError := range n.symbolError {
+			n.level[k] += real(symbolError)
 		}
 	} else {
-		for k, doubt := range n.doubt {
-			n.data[k] = real(doubt)
+		for k, symbolError := range n.symbolError {
+			n.data[k] = real(symbolError)
 		}
 	}
 	floor := float32(scheme.MinNoise)

@@ -100,7 +100,7 @@ func (r *Receiver) Begin(f Frame) {
 		r.y[rx].Resize(f.Blocks, r.Used)
 		r.residual[rx].Resize(f.Blocks, r.Used)
 	}
-	for _, symbols := range []*linalg.Matrix{&r.certain, &r.belief.mean, &r.belief.doubt} {
+	for _, symbols := range []*linalg.Matrix{&r.certain, &r.belief.mean, &r.belief.variance} {
 		symbols.Resize(r.rows(), r.Used)
 	}
 	r.belief.energy = scratch.Resize(r.belief.energy, r.rows()*r.Used)

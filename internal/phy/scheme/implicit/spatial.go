@@ -96,7 +96,7 @@ func (d *linear) invert() {
 }
 
 // canceller is the RAKE with interference cancellation: it takes the other
-// antennas' mean symbols off, and counts their doubt as noise.
+// antennas' mean symbols off, and counts their variance as noise.
 type canceller struct{ rake }
 
 func (d *canceller) detect(b *block) {
@@ -114,7 +114,7 @@ func (d *canceller) isolate(b *block, m int) {
 	for n := range b.antennas {
 		if n != m {
 			d.takeOff(d.y, d.at(m, n), b.mean.Row(n))
-			vec.Mul(d.spare, d.at(m, n), b.doubt.Row(n))
+			vec.Mul(d.spare, d.at(m, n), b.variance.Row(n))
 			vec.AddMulConj(variance, d.spare, d.at(m, n))
 		}
 	}

@@ -125,6 +125,10 @@ func (d *demodulator) align() {
 	clear(d.aligned[n+2*pad:])
 }
 
+// estimateAfter lists the iterations whose outcome is fed back. The estimates
+// settle long before the decoder does (6.10.4), and each costs about ten iterations.
+var estimateAfter = scheme.Schedule{At: []int{3, 6}, ThenEvery: 5}
+
 // iterate decodes until the CRC holds or there is no hope.
 func (d *demodulator) iterate() (ok bool, iterations int) {
 	limit := d.burst.Limit(d.methods.Iterations)
@@ -134,16 +138,12 @@ func (d *demodulator) iterate() (ok bool, iterations int) {
 		if iterations == limit || iterations > settled && d.codec.Hopeless() {
 			return false, iterations
 		}
-		if estimatesAfter(iterations) {
+		if estimateAfter.Has(iterations) {
 			d.estimateAgain()
 		}
 	}
 	return true, iterations
 }
-
-// estimatesAfter picks the iterations whose outcome is fed back. The estimates
-// settle long before the decoder does (6.10.4), and each costs about ten iterations.
-func estimatesAfter(iteration int) bool { return iteration == 3 || iteration%5 == 1 && iteration > 1 }
 
 func (d *demodulator) estimateAgain() {
 	refines, tracks := d.methods.Refine != noRefining, d.methods.CFO == decisionAided

@@ -5,15 +5,15 @@ import "github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 // Informed is the live demodulator with the truth in place of some of its
 // estimates, to show what those cost. Its bursts have no offsets, and their
 // timing is right.
-type Informed struct{ synchronised, clairvoyant *demodulator }
+type Informed struct{ synchronised, knownChannel *demodulator }
 
 // NewInformed returns an Informed for one goroutine.
 func (s *Scheme) NewInformed() Informed {
 	synchronised := *s
 	synchronised.methods.CFO = "fd" // which, unlike the decision-aided one, stays out of the iterations
-	clairvoyant := synchronised
-	clairvoyant.methods.Refine = noRefining
-	return Informed{synchronised.newDemodulator(), clairvoyant.newDemodulator()}
+	knownChannel := synchronised
+	knownChannel.methods.Refine = noRefining
+	return Informed{synchronised.newDemodulator(), knownChannel.newDemodulator()}
 }
 
 // KnowingSync estimates only noise and channel.
@@ -30,7 +30,7 @@ func (i Informed) KnowingSync(result *scheme.Result, b *scheme.Burst) {
 // the burst's samples without their noise.
 func (i Informed) KnowingChannel(result *scheme.Result, b *scheme.Burst, clean []complex64, noise float32) {
 	const distortion = 1e-4 // about what the transmitter's limiter leaves
-	d := i.clairvoyant
+	d := i.knownChannel
 	d.begin(b)
 	d.rx.Load(d.coarseBlocks(clean))
 	d.rx.SetNoise(distortion)

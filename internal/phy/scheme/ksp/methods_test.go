@@ -88,7 +88,7 @@ func TestEstimatorsAreTheirFormulas(t *testing.T) {
 		"fd-hard": fold.adjoint().times(fold.times(fold.adjoint()).inverse()).times(fold),
 	} {
 		b := receiveBlock(w, Methods{Refine: name})
-		vec.Scale(b.belief.Mean, b.belief.Mean, 0.3) // doubt, which decisions must drop
+		vec.Scale(b.belief.Mean, b.belief.Mean, 0.3) // variance, which decisions must drop
 		b.Refine(b.belief)
 		expectClose(t, name, b.channel.Data, echoes(b.sent, 4).fitter(weight).times(column(b.z)))
 	}

@@ -45,7 +45,7 @@ type em struct {
 	shaper *Shaper
 
 	block, ring []complex64
-	doubt       []complex64   // the symbols' variances, and then their transform
+	variance    []complex64   // the symbols' variances, and then their transform
 	lags        linalg.Matrix // the first column of each block's R̄
 	mean        []complex64
 	gram        linalg.Matrix
@@ -54,10 +54,10 @@ type em struct {
 func newEM(r *Receiver) *em {
 	return &em{
 		r: r, shaper: r.NewShaper(),
-		block: make([]complex64, r.Period()),
-		ring:  make([]complex64, r.Period()+r.methods.Taps),
-		doubt: make([]complex64, r.Carriers),
-		mean:  make([]complex64, r.methods.Taps),
+		block:    make([]complex64, r.Period()),
+		ring:     make([]complex64, r.Period()+r.methods.Taps),
+		variance: make([]complex64, r.Carriers),
+		mean:     make([]complex64, r.methods.Taps),
 	}
 }
 
@@ -70,7 +70,7 @@ func (e *em) match(matched *linalg.Matrix, belief Belief) *linalg.Matrix {
 		e.shaper.Shape(e.block, symbols)
 		correlateCircular(matched.Row(i), r.block(i), e.block, e.ring)
 		correlateCircular(e.lags.Row(i), e.block, e.block, e.ring)
-		e.addDoubt(e.lags.Row(i), symbols, scratch.Row(belief.Energy, i, r.Data()))
+		e.addVariances(e.lags.Row(i), symbols, scratch.Row(belief.Energy, i, r.Data()))
 		vec.AddScaled(e.mean, e.lags.Row(i), complex(1/float32(matched.Rows), 0))
 	}
 	if r.methods.Regularise {
@@ -80,19 +80,19 @@ func (e *em) match(matched *linalg.Matrix, belief Belief) *linalg.Matrix {
 	return &e.gram
 }
 
-// addDoubt adds what the symbols' variances contribute to E[AᴴA] in (6.84).
-func (e *em) addDoubt(lags, mean []complex64, energy []float32) {
+// addVariances adds what the symbols' variances contribute to E[AᴴA] in (6.84).
+func (e *em) addVariances(lags, mean []complex64, energy []float32) {
 	r := e.r
-	clear(e.doubt)
+	clear(e.variance)
 	for _, run := range r.dataRuns {
-		doubt, energy := e.doubt[run.bin:][:run.count], energy[run.symbol:][:run.count]
+		variance, energy := e.variance[run.bin:][:run.count], energy[run.symbol:][:run.count]
 		for k, x := range mean[run.symbol:][:run.count] {
-			doubt[k] = complex(energy[k]-stat.Power(x), 0)
+			variance[k] = complex(energy[k]-stat.Power(x), 0)
 		}
 	}
-	e.shaper.plan.Inverse(e.doubt, e.doubt)
+	e.shaper.plan.Inverse(e.variance, e.variance)
 	for l := range lags {
-		lags[l] += e.doubt[l] * complex(r.scale*r.scale*float32(r.Carriers-l), 0)
+		lags[l] += e.variance[l] * complex(r.scale*r.scale*float32(r.Carriers-l), 0)
 	}
 }
 

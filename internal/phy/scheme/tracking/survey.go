@@ -35,7 +35,7 @@ func (s *survey) measure(y, pilots *linalg.Matrix) (model wiener.Model, noise fl
 	const unseen = 0.03
 	noise = s.readLeadIn(y)
 	power := max(vec.Energy(y.Data)/float32(len(y.Data))-noise, noise/10)
-	seen := stat.Mean(s.delays) + cp.MinNoise
+	seen := stat.Mean(s.delays) + cp.MinCarrierNoise
 	for tap, p := range s.delays {
 		s.delays[tap] = power * ((1-unseen)*p/seen + unseen) / float32(len(s.delays))
 	}
@@ -55,7 +55,7 @@ func (s *survey) readLeadIn(y *linalg.Matrix) (noise float32) {
 		noise += vec.Energy(s.gains)
 	}
 	freedom := float64(s.Used) - float64(len(s.taps))*s.Occupancy()
-	return max(noise/float32(freedom)/float32(s.LeadIn), cp.MinNoise)
+	return max(noise/float32(freedom)/float32(s.LeadIn), cp.MinCarrierNoise)
 }
 
 // doppler goes by the time in which the pilots' correlation falls to a half.

@@ -15,15 +15,15 @@ import (
 	"time"
 )
 
-// workshop is a temporary folder with the programs under test and their files.
-type workshop struct {
+// workdir is a temporary folder with the programs under test and their files.
+type workdir struct {
 	ctx context.Context
 	dir string
 }
 
-func (w *workshop) path(name string) string { return filepath.Join(w.dir, name) }
+func (w *workdir) path(name string) string { return filepath.Join(w.dir, name) }
 
-func (w *workshop) build() error {
+func (w *workdir) build() error {
 	for _, command := range [][]string{
 		{"go", "build", "-o", w.dir, "./cmd/..."},
 		{"gcc", "-O2", "bench/peers/liquid.c", "-o", w.path("liquid"), "-lliquid", "-lm"},
@@ -37,12 +37,12 @@ func (w *workshop) build() error {
 	return nil
 }
 
-// job is one run of a program in the workshop.
+// job is one run of a program in the workdir.
 type job struct {
 	program string
 	args    []string
 	env     []string
-	in, out string // files in the workshop; without out, the output is kept
+	in, out string // files in the workdir; without out, the output is kept
 }
 
 // usage is what a job took.
@@ -55,7 +55,7 @@ type usage struct {
 // lossExit is ofdmrx's status when packets are missing, which is a result here and no failure.
 const lossExit = 3
 
-func (w *workshop) run(j job) (usage, error) {
+func (w *workdir) run(j job) (usage, error) {
 	var output, log bytes.Buffer
 	cmd := exec.CommandContext(w.ctx, w.path(j.program), j.args...)
 	cmd.Dir, cmd.Env, cmd.Stdout, cmd.Stderr = w.dir, append(os.Environ(), j.env...), &output, &log
@@ -88,7 +88,7 @@ func (w *workshop) run(j job) (usage, error) {
 }
 
 // best keeps the shortest times of a few runs, which other work on the machine has disturbed least.
-func (w *workshop) best(j job) (usage, error) {
+func (w *workdir) best(j job) (usage, error) {
 	const runs = 3
 	best, err := w.run(j)
 	for i := 1; i < runs && err == nil; i++ {
@@ -99,7 +99,7 @@ func (w *workshop) best(j job) (usage, error) {
 	return best, err
 }
 
-func (w *workshop) size(name string) (float64, error) {
+func (w *workdir) size(name string) (float64, error) {
 	info, err := os.Stat(w.path(name))
 	if err != nil {
 		return 0, err
