@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// Version is the air format that this code sends.
-	Version = 1
+	// Version1 is the first air format.
+	Version1 = 1
 	// MaxPayload is the largest packet in bytes.
 	MaxPayload = 4096
 	// SeqModulus is where sequence numbers wrap.
@@ -35,6 +35,7 @@ var (
 
 // Header is what a receiver must know before it can decode a payload.
 type Header struct {
+	Version uint8 // of the air format
 	Profile uint8 // identifies the payload's waveform
 	MCS     MCS
 	Kind    uint8 // what the payload is for
@@ -42,37 +43,42 @@ type Header struct {
 	Seq     uint32
 }
 
-// Pack lays the header out, most significant bit first, and appends its check.
-func (h Header) Pack() (b [HeaderBytes]byte) {
-	v := uint64(Version)
+// Append adds the header to b, most significant bit first, and then its check.
+func (h Header) Append(b []byte) []byte {
+	fields := h.fields()
+	return binary.BigEndian.AppendUint16(append(b, fields[:]...), uint16(checksum(fields)))
+}
+
+func (h Header) fields() [fieldBytes]byte {
+	v := uint64(h.Version)
 	v = v<<profileBits | uint64(h.Profile)
 	v = v<<mcsBits | uint64(h.MCS)
 	v = v<<kindBits | uint64(h.Kind)
 	v = v<<lengthBits | uint64(h.Length)
 	v = v<<seqBits | uint64(h.Seq%SeqModulus)
+	var b [8]byte
 	binary.BigEndian.PutUint64(b[:], v<<8)
-	binary.BigEndian.PutUint16(b[fieldBytes:], uint16(checksum(b)))
-	return b
+	return [fieldBytes]byte(b[:])
 }
 
 // Salt ties a payload's scrambler and CRC to its header.
-func (h Header) Salt() uint32 { return checksum(h.Pack()) }
+func (h Header) Salt() uint32 { return checksum(h.fields()) }
 
-// checksum is the CRC-32 of the fields. crc32.Checksum would move b to the heap.
-func checksum(b [HeaderBytes]byte) uint32 {
+// checksum is the CRC-32 of the fields. crc32.Checksum would move them to the heap.
+func checksum(fields [fieldBytes]byte) uint32 {
 	crc := ^uint32(0)
-	for _, x := range b[:fieldBytes] {
+	for _, x := range fields {
 		crc = crc32.IEEETable[byte(crc)^x] ^ crc>>8
 	}
 	return ^crc
 }
 
-// ParseHeader undoes Pack.
-func ParseHeader(b [HeaderBytes]byte) (Header, error) {
-	if binary.BigEndian.Uint16(b[fieldBytes:]) != uint16(checksum(b)) {
+// ParseHeader undoes Append, for the first HeaderBytes of b.
+func ParseHeader(b []byte) (Header, error) {
+	if len(b) < HeaderBytes || binary.BigEndian.Uint16(b[fieldBytes:]) != uint16(checksum([fieldBytes]byte(b))) {
 		return Header{}, ErrHeaderDamaged
 	}
-	v := binary.BigEndian.Uint64(b[:]) >> 8
+	v := binary.BigEndian.Uint64(b) >> 8
 	take := func(bits int) uint64 {
 		field := v & (1<<bits - 1)
 		v >>= bits
@@ -84,8 +90,9 @@ func ParseHeader(b [HeaderBytes]byte) (Header, error) {
 	h.Kind = uint8(take(kindBits))
 	h.MCS = MCS(take(mcsBits))
 	h.Profile = uint8(take(profileBits))
+	h.Version = uint8(v)
 	switch {
-	case v != Version:
+	case h.Version != Version1:
 		return Header{}, ErrOtherVersion
 	case int(h.MCS) >= len(mcsTable) || h.Length > MaxPayload:
 		return Header{}, ErrHeaderDamaged

@@ -1,6 +1,7 @@
 package framing
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
@@ -10,12 +11,12 @@ import (
 )
 
 func TestHeaderLayout(t *testing.T) {
-	h := Header{Profile: 1, MCS: 7, Kind: 2, Length: 1000, Seq: 0xabcdef}
+	h := Header{Version: Version1, Profile: 1, MCS: 7, Kind: 2, Length: 1000, Seq: 0xabcdef}
 	// 0001 00000001 00111 10 0001111101000, then the sequence number.
 	want := []byte{0x10, 0x13, 0xc3, 0xe8, 0xab, 0xcd, 0xef}
 	crc := crc32.ChecksumIEEE(want)
 	want = binary.BigEndian.AppendUint16(want, uint16(crc))
-	if got := h.Pack(); got != [HeaderBytes]byte(want) || h.Salt() != crc {
+	if got := h.Append(nil); !bytes.Equal(got, want) || h.Salt() != crc {
 		t.Errorf("got %x with salt %x, want %x and %x", got, h.Salt(), want, crc)
 	}
 }
@@ -23,13 +24,14 @@ func TestHeaderLayout(t *testing.T) {
 func TestHeaderSurvivesAndDamageShows(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		h := Header{
+			Version: Version1,
 			Profile: rapid.Uint8().Draw(t, "profile"),
 			MCS:     rapid.SampledFrom(AllMCS()).Draw(t, "mcs"),
 			Kind:    rapid.Uint8Max(Kinds-1).Draw(t, "kind"),
 			Length:  rapid.IntRange(0, MaxPayload).Draw(t, "length"),
 			Seq:     rapid.Uint32Max(SeqModulus-1).Draw(t, "seq"),
 		}
-		packed := h.Pack()
+		packed := h.Append(nil)
 		if got, err := ParseHeader(packed); got != h || err != nil {
 			t.Fatalf("got %+v, %v", got, err)
 		}
@@ -41,6 +43,18 @@ func TestHeaderSurvivesAndDamageShows(t *testing.T) {
 	})
 }
 
+func TestFieldsOutOfRangeAreDamageDespiteTheirCheck(t *testing.T) {
+	for name, packed := range map[string][]byte{
+		"too long":    Header{Version: Version1, Length: MaxPayload + 1}.Append(nil),
+		"unknown MCS": Header{Version: Version1, MCS: MCS(len(AllMCS())), Length: 1}.Append(nil),
+		"cut short":   Header{Version: Version1, Length: 1}.Append(nil)[:HeaderBytes-1],
+	} {
+		if h, err := ParseHeader(packed); !errors.Is(err, ErrHeaderDamaged) {
+			t.Errorf("%s: got %+v, %v", name, h, err)
+		}
+	}
+}
+
 // FuzzParseHeader gives the fields a valid check, so that it reaches what lies behind it.
 func FuzzParseHeader(f *testing.F) {
 	f.Add(uint64(0x1013c3e8abcdef))
@@ -50,11 +64,11 @@ func FuzzParseHeader(f *testing.F) {
 		var b [HeaderBytes]byte
 		binary.BigEndian.PutUint64(b[:], fields<<8)
 		binary.BigEndian.PutUint16(b[fieldBytes:], uint16(crc32.ChecksumIEEE(b[:fieldBytes])))
-		h, err := ParseHeader(b)
-		if other := b[0]>>4 != Version; other != errors.Is(err, ErrOtherVersion) {
+		h, err := ParseHeader(b[:])
+		if other := b[0]>>4 != Version1; other != errors.Is(err, ErrOtherVersion) {
 			t.Fatalf("version %d gives %v", b[0]>>4, err)
 		}
-		if err == nil && (h.Pack() != b || h.Length > MaxPayload || h.MCS.String() == "") {
+		if err == nil && (!bytes.Equal(h.Append(nil), b[:]) || h.Length > MaxPayload || h.MCS.String() == "") {
 			t.Fatalf("%x was accepted as %+v", b, h)
 		}
 	})

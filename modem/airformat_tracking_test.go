@@ -129,7 +129,7 @@ func TestTheTrackingPageGivesTheSameSamples(t *testing.T) {
 		p := must(profile.Load(name, nil))
 		for i, mcs := range p.MCSNames() {
 			payload := randomPackets(1, 301-i*25)
-			h := framing.Header{Profile: p.Code, MCS: must(p.ParseMCS(mcs)), Length: len(payload[0])}
+			h := framing.Header{Version: framing.Version1, Profile: p.Code, MCS: must(p.ParseMCS(mcs)), Length: len(payload[0])}
 			got := make([]complex64, p.Scheme.Samples(h))
 			p.Scheme.NewModulator().Modulate([][]complex64{got}, h, payload)
 			if !slices.EqualFunc(got, page(h, payload[0]), func(a complex64, b complex128) bool { return cmplx.Abs(complex128(a)-b) < 1e-4 }) {

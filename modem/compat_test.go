@@ -65,7 +65,7 @@ func recordProfile(t *testing.T, p *modem.Profile, path string) {
 
 func TestEveryProfileHasARecording(t *testing.T) {
 	for _, name := range modem.Profiles() {
-		path := filepath.Join("testdata", "air", fmt.Sprint("v", framing.Version), name+".cs8")
+		path := filepath.Join("testdata", "air", fmt.Sprint("v", framing.Version1), name+".cs8")
 		switch _, err := os.Stat(path); {
 		case err == nil:
 		case *record:

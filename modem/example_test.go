@@ -38,14 +38,13 @@ func Example() {
 			}
 		}
 	}()
-	err = rx.Run(ctx, func(f *modem.Frame) error {
+	for f, err := range rx.Frames(ctx) {
+		if err != nil {
+			log.Fatal(err)
+		}
 		if f.OK {
 			fmt.Printf("%d: %s\n", f.Seq, f.Data)
 		}
-		return nil
-	})
-	if err != nil {
-		log.Fatal(err)
 	}
 	// Output:
 	// 0: hello

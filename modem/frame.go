@@ -1,6 +1,9 @@
 package modem
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Frame is a burst whose header was read, with what came of its payload.
 type Frame struct {
@@ -34,6 +37,17 @@ type Frame struct {
 	// Constellation has some equalised data symbols, and Response the channel's
 	// gain from the lowest carrier to the highest. See Receiver.SetDetail.
 	Constellation, Response []complex64
+}
+
+// Clone returns a copy that shares no memory with f, and so can be kept.
+func (f *Frame) Clone() *Frame {
+	c := *f
+	c.Data, c.Extra = slices.Clone(f.Data), slices.Clone(f.Extra)
+	for i, s := range c.Extra {
+		c.Extra[i].Data = slices.Clone(s.Data)
+	}
+	c.Constellation, c.Response = slices.Clone(f.Constellation), slices.Clone(f.Response)
+	return &c
 }
 
 // Stream is one separately coded part of a frame.

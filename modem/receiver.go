@@ -3,13 +3,14 @@ package modem
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
+	"iter"
 	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/modem/internal/ring"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
@@ -64,7 +65,7 @@ func NewReceiver(source radio.Source, config ReceiverConfig) (*Receiver, error) 
 	}
 	r := &Receiver{profile: p, workers: config.Workers, source: source, info: source.Info()}
 	if r.workers < 0 || r.workers > maxWorkers {
-		return nil, fmt.Errorf("%d workers are out of range: use 1 to %d, or 0 for one on each core", r.workers, maxWorkers)
+		return nil, errkind.Errorf(ErrConfig, "%d workers are out of range: use 1 to %d, or 0 for one on each core", r.workers, maxWorkers)
 	}
 	if r.workers == 0 {
 		r.workers = min(runtime.GOMAXPROCS(0), defaultWorkers)
@@ -91,10 +92,10 @@ func NewReceiver(source radio.Source, config ReceiverConfig) (*Receiver, error) 
 // are still handled.
 //
 // handle gets the frames one at a time, in the order of their arrival. The Frame
-// and its slices are valid only during the call. A Receiver runs once.
+// and its slices are valid only during the call: see Frame.Clone. A Receiver runs once.
 func (r *Receiver) Run(ctx context.Context, handle func(*Frame) error) error {
 	if r.started.Swap(true) {
-		return errors.New("this Receiver has already run: make a new one")
+		return ErrAlreadyRun
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -113,6 +114,23 @@ func (r *Receiver) Run(ctx context.Context, handle func(*Frame) error) error {
 	err := pool.deliver(handle, cancel)
 	cancel()
 	return errors.Join(err, r.source.Close(), awaitReader(reading))
+}
+
+// Frames is Run as an iterator. Leaving the loop stops the receiver. An error comes
+// last, with no frame. A Frame is valid for one turn of the loop: see Frame.Clone.
+func (r *Receiver) Frames(ctx context.Context) iter.Seq2[*Frame, error] {
+	return func(yield func(*Frame, error) bool) {
+		left := false
+		err := r.Run(ctx, func(f *Frame) error {
+			if left = !yield(f, nil); left {
+				return context.Canceled
+			}
+			return nil
+		})
+		if err != nil && !left {
+			yield(nil, err)
+		}
+	}
 }
 
 // awaitReader does not wait for ever, because closing cannot interrupt every

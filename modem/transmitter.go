@@ -1,10 +1,7 @@
 package modem
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -13,6 +10,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/dsp/resample"
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/framing"
+	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
@@ -86,7 +84,6 @@ func NewTransmitter(sink radio.Sink, config TransmitterConfig) (*Transmitter, er
 		}
 	}
 	t.maker = newBurstMaker(p.p.Scheme)
-	t.streams = make([][]byte, p.p.Scheme.Streams(t.mcs))
 	return t, nil
 }
 
@@ -99,13 +96,32 @@ func (t *Transmitter) configure() (err error) {
 		return err
 	}
 	if c.Gap < 0 {
-		return fmt.Errorf("the gap of %v is negative: use 0 or more", c.Gap)
+		return errkind.Errorf(ErrConfig, "the gap of %v is negative: use 0 or more", c.Gap)
 	}
 	if !(c.DutyCycle >= 0 && c.DutyCycle <= 1) {
-		return fmt.Errorf("the duty cycle of %v is out of range: use a share between 0 and 1", c.DutyCycle)
+		return errkind.Errorf(ErrConfig, "the duty cycle of %v is out of range: use a share between 0 and 1", c.DutyCycle)
 	}
-	t.mcs, err = c.Profile.p.ParseMCS(cmp.Or(c.MCS, c.Profile.DefaultMCS()))
+	return t.SetMCS(c.MCS)
+}
+
+// SetMCS chooses the MCS of the packets that follow, as TransmitterConfig.MCS does.
+func (t *Transmitter) SetMCS(name string) error {
+	p := t.config.Profile
+	mcs, err := p.parseMCS(name)
+	if err == nil {
+		t.mcs, t.streams = mcs, scratch.Resize(t.streams, p.p.Scheme.Streams(mcs))
+	}
 	return err
+}
+
+// AirTime is how long the burst for a packet of so many bytes would last at the present MCS, without its gap.
+func (t *Transmitter) AirTime(bytes int) (time.Duration, error) {
+	if err := checkLength(bytes); err != nil {
+		return 0, err
+	}
+	p := t.config.Profile
+	samples := burstLen(p.p.Scheme, framing.Header{MCS: t.mcs, Length: bytes})
+	return time.Duration(float64(samples) / p.Rate() * float64(time.Second)), nil
 }
 
 // ExtraStreams is the most entries that Packet.Extra may have.
@@ -143,27 +159,31 @@ func (t *Transmitter) Send(ctx context.Context, p Packet) error {
 // prepare checks a packet, sets the streams and returns its header and size.
 func (t *Transmitter) prepare(p Packet) (h framing.Header, bytes int, err error) {
 	if len(p.Extra) > t.ExtraStreams() {
-		return h, 0, fmt.Errorf("profile %s at %s carries %d extra streams, not %d: use a hierarchical profile, or a larger constellation",
+		return h, 0, errkind.Errorf(ErrPacket, "profile %s at %s carries %d extra streams, not %d: use a hierarchical profile, or a larger constellation",
 			t.config.Profile.Name(), t.mcs, t.ExtraStreams(), len(p.Extra))
 	}
 	if p.Kind >= framing.Kinds {
-		return h, 0, fmt.Errorf("packet kind %d is unknown", p.Kind)
+		return h, 0, errkind.Errorf(ErrPacket, "packet kind %d is unknown", p.Kind)
 	}
 	clear(t.streams)
 	t.streams[0] = p.Data
 	copy(t.streams[1:], p.Extra)
-	h = framing.Header{Profile: t.config.Profile.p.Code, MCS: t.mcs, Kind: uint8(p.Kind), Seq: t.seq}
+	h = framing.Header{Version: framing.Version1, Profile: t.config.Profile.p.Code, MCS: t.mcs, Kind: uint8(p.Kind), Seq: t.seq}
 	for _, s := range t.streams {
 		h.Length = max(h.Length, len(s))
 		bytes += len(s)
 	}
+	return h, bytes, checkLength(h.Length)
+}
+
+func checkLength(bytes int) error {
 	switch {
-	case h.Length == 0:
-		err = errors.New("a packet needs at least one byte")
-	case h.Length > MaxPacket:
-		err = fmt.Errorf("a packet of %d bytes is too long: split it into pieces of at most %d", h.Length, MaxPacket)
+	case bytes <= 0:
+		return ErrEmptyPacket
+	case bytes > MaxPacket:
+		return errkind.Errorf(ErrPacketTooLong, "a packet of %d bytes is too long: split it into pieces of at most %d", bytes, MaxPacket)
 	}
-	return h, bytes, err
+	return nil
 }
 
 // convert puts a burst into out at the sink's rate and offset, and returns its length there.

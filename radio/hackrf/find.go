@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unsafe"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
@@ -78,9 +79,9 @@ func (l *library) openMatching(suffix string) (dev handle, serial string, err er
 		err = cmp.Or(err, openErr)
 	}
 	if len(serials) == 0 {
-		return 0, "", report.Errorf(radio.ErrNoDevice, "no HackRF was found: plug one in with a data cable and check that lsusb shows it")
+		return 0, "", errkind.Errorf(radio.ErrNoDevice, "no HackRF was found: plug one in with a data cable and check that lsusb shows it")
 	}
-	return 0, "", cmp.Or(err, report.Errorf(radio.ErrNoDevice, "no HackRF has a serial number that ends in %q: see --list-radios", suffix))
+	return 0, "", cmp.Or(err, errkind.Errorf(radio.ErrNoDevice, "no HackRF has a serial number that ends in %q: see --list-radios", suffix))
 }
 
 func (l *library) openListed(list *deviceList, index int) (handle, error) {
@@ -94,7 +95,7 @@ func (l *library) openListed(list *deviceList, index int) (handle, error) {
 	case strings.Contains(cause, "denied"):
 		return 0, report.NoPermission(name, libhackrf.Debian)
 	case code == hackrfBusy || strings.Contains(cause, "busy"):
-		return 0, report.Errorf(radio.ErrBusy, "%s is busy: close the program that is using it; one HackRF cannot send and receive at once", name)
+		return 0, errkind.Errorf(radio.ErrBusy, "%s is busy: close the program that is using it; one HackRF cannot send and receive at once", name)
 	}
 	return 0, l.failure("be opened", code)
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
@@ -59,7 +60,7 @@ func openError(code int32) error {
 	case usbAccess:
 		return report.NoPermission(name, "librtlsdr0")
 	case usbBusy:
-		return report.Errorf(radio.ErrBusy, "%s is busy: close the program that is using it, or unload the kernel's TV driver "+
+		return errkind.Errorf(radio.ErrBusy, "%s is busy: close the program that is using it, or unload the kernel's TV driver "+
 			"with `sudo rmmod dvb_usb_rtl28xxu` and blacklist it", name)
 	}
 	return fmt.Errorf("%s cannot be opened (USB error %d): replug it or try another port", name, code)
@@ -69,7 +70,7 @@ func openError(code int32) error {
 // are often digits too, but have leading zeros.
 func choose(all []dongle, selector string) (dongle, error) {
 	if len(all) == 0 {
-		return dongle{}, report.Errorf(radio.ErrNoDevice, "no RTL-SDR was found: plug one in and check that lsusb shows it")
+		return dongle{}, errkind.Errorf(radio.ErrNoDevice, "no RTL-SDR was found: plug one in and check that lsusb shows it")
 	}
 	if selector == "" {
 		return all[0], nil
@@ -89,7 +90,7 @@ func choose(all []dongle, selector string) (dongle, error) {
 			return d, d.err // it may be the one
 		}
 	}
-	return dongle{}, report.Errorf(radio.ErrNoDevice, "no RTL-SDR has the index or serial number %q: see --list-radios", selector)
+	return dongle{}, errkind.Errorf(radio.ErrNoDevice, "no RTL-SDR has the index or serial number %q: see --list-radios", selector)
 }
 
 // findAgain follows a dongle whose index has changed. Many share one serial

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/internal/base/rtlwire"
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/internal/live"
@@ -81,7 +82,7 @@ func (l *link) connect(address string) (err error) {
 		if failed, ok := errors.AsType[*net.OpError](err); ok {
 			err = failed.Err
 		}
-		return report.Errorf(radio.ErrNoDevice, "cannot reach %s (%v): start rtl_tcp there, with -a if it is another machine", l.name, err)
+		return errkind.Errorf(radio.ErrNoDevice, "cannot reach %s (%v): start rtl_tcp there, with -a if it is another machine", l.name, err)
 	}
 	keep := context.AfterFunc(l.feed.Context(), func() { l.conn.Close() })
 	defer keep()
@@ -101,7 +102,7 @@ func (l *link) greet() (tuning.Tuner, error) {
 	greeting, err := rtlwire.ReadGreeting(l.conn)
 	switch {
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		err = report.Errorf(radio.ErrBusy, "%s does not answer: it serves one client at a time, so close the other one", l.name)
+		err = errkind.Errorf(radio.ErrBusy, "%s does not answer: it serves one client at a time, so close the other one", l.name)
 	case errors.Is(err, rtlwire.ErrNotRTLTCP):
 		err = fmt.Errorf("cannot use %s: %w; check the port", l.name, err)
 	case err != nil:

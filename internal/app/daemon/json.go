@@ -7,8 +7,6 @@ import (
 	"github.com/ofdmlink/ofdmlink/modem"
 )
 
-var kindNames = [...]string{modem.KindData: "data", modem.KindFile: "file", modem.KindTest: "test", 3: "unknown"}
-
 // appendJSON spells a frame out by hand, because reflection would allocate.
 func appendJSON(b []byte, f *modem.Frame) []byte {
 	whole := func(key string, v int64) { b = strconv.AppendInt(append(b, key...), v, 10) }
@@ -29,7 +27,7 @@ func appendJSON(b []byte, f *modem.Frame) []byte {
 	number(`,"cfo_hz":`, f.CFO)
 	number(`,"clock_ppm":`, f.ClockPPM)
 	whole(`,"iterations":`, int64(f.Iterations))
-	text(`,"kind":`, kindNames[f.Kind])
+	text(`,"kind":`, f.Kind.String())
 	whole(`,"skipped":`, int64(f.Skipped))
 	truth(`,"inverted":`, f.Inverted)
 	if len(f.Extra) > 0 {

@@ -79,7 +79,7 @@ func (w *Writer) Write(dst []complex64, h framing.Header) {
 }
 
 func (w *Writer) mapSymbols(h framing.Header) {
-	packed := h.Pack()
+	packed := h.Append(make([]byte, 0, framing.HeaderBytes))
 	for i := range w.bits {
 		w.bits[i] = packed[i/8] >> (7 - i%8) & 1
 	}
@@ -181,7 +181,7 @@ func (r *headerReader) decodeSymbols() (framing.Header, error) {
 	for i, bit := range r.bits {
 		packed[i/8] |= bit << (7 - i%8)
 	}
-	return framing.ParseHeader(packed)
+	return framing.ParseHeader(packed[:])
 }
 
 // combine adds the repeats. Over more than two, the offsets that the preamble

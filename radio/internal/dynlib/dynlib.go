@@ -9,8 +9,8 @@ import (
 
 	"github.com/ebitengine/purego"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/radio"
-	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
 // Library says where a library is found and how to get it.
@@ -34,14 +34,14 @@ func (l Library) Load(functions map[string]any) error {
 		}
 		first = cmp.Or(first, err)
 	}
-	return report.Errorf(radio.ErrNoLibrary, "lib%s cannot be loaded: %s (%v)", l.Name, l.remedy(runtime.GOOS), first)
+	return errkind.Errorf(radio.ErrNoLibrary, "lib%s cannot be loaded: %s (%v)", l.Name, l.remedy(runtime.GOOS), first)
 }
 
 func (l Library) bind(handle uintptr, functions map[string]any) error {
 	for name, function := range functions {
 		address, err := symbol(handle, name)
 		if err != nil {
-			return report.Errorf(radio.ErrNoLibrary, "lib%s is too old, since it lacks %s: %s", l.Name, name, l.remedy(runtime.GOOS))
+			return errkind.Errorf(radio.ErrNoLibrary, "lib%s is too old, since it lacks %s: %s", l.Name, name, l.remedy(runtime.GOOS))
 		}
 		purego.RegisterFunc(function, address)
 	}

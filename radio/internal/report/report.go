@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"strings"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/internal/base/si"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
@@ -27,22 +28,9 @@ func (to To) Warnf(format string, args ...any) {
 	}
 }
 
-type kindError struct {
-	kind error
-	text string
-}
-
-func (e *kindError) Error() string { return e.text }
-func (e *kindError) Unwrap() error { return e.kind }
-
-// Errorf returns an error that matches kind without repeating its text.
-func Errorf(kind error, format string, args ...any) error {
-	return &kindError{kind, fmt.Sprintf(format, args...)}
-}
-
 // Settingf returns an error that matches radio.ErrSetting.
 func Settingf(format string, args ...any) error {
-	return Errorf(radio.ErrSetting, format, args...)
+	return errkind.Errorf(radio.ErrSetting, format, args...)
 }
 
 // Hz formats a frequency, as in "433.92 MHz".
@@ -64,5 +52,5 @@ func NoPermission(device, debianPackage string) error {
 	if runtime.GOOS != "linux" {
 		remedy = "close other programs that use it, and on Windows give it the WinUSB driver"
 	}
-	return Errorf(radio.ErrPermission, "no permission to open %s: %s", device, remedy)
+	return errkind.Errorf(radio.ErrPermission, "no permission to open %s: %s", device, remedy)
 }
