@@ -47,13 +47,15 @@ type burstMaker struct {
 	scheme    scheme.Scheme
 	head      *acquire.Writer
 	modulator scheme.Modulator
+	booster   booster
+	leadIn    int // samples before each burst
 	// One slice for each antenna:
 	raw, payload, filtered [][]complex64
 }
 
-func newBurstMaker(s scheme.Scheme) *burstMaker {
+func newBurstMaker(s scheme.Scheme, leadIn int) *burstMaker {
 	return &burstMaker{
-		scheme: s, head: acquire.NewWriter(), modulator: s.NewModulator(),
+		scheme: s, head: acquire.NewWriter(), modulator: s.NewModulator(), leadIn: leadIn,
 		raw:      make([][]complex64, s.Antennas()),
 		payload:  make([][]complex64, s.Antennas()),
 		filtered: make([][]complex64, s.Antennas()),
@@ -62,20 +64,28 @@ func newBurstMaker(s scheme.Scheme) *burstMaker {
 
 // make returns each antenna's samples, valid until the next call. Only the
 // first antenna sends the preamble and the header.
-func (m *burstMaker) make(h framing.Header, streams [][]byte) [][]complex64 {
-	n := burstLen(m.scheme, h)
-	start := 2*ramp + acquire.Len(h.MCS)
+func (m *burstMaker) make(h framing.Header, streams [][]byte, boost Boost) [][]complex64 {
+	n, head := m.leadIn+burstLen(m.scheme, h), 2*ramp+m.leadIn
+	start := head + acquire.Len(h.MCS)
 	for a := range m.raw {
 		m.raw[a] = scratch.Resize(m.raw[a], n+2*ramp)
 		m.payload[a] = m.raw[a][start:n]
 		clear(m.raw[a][:start])
 		clear(m.raw[a][n:])
+		writeLeadIn(m.raw[a][2*ramp : head])
 	}
-	m.head.Write(m.raw[0][2*ramp:], h)
+	m.head.Write(m.raw[0][head:], h)
 	m.modulator.Modulate(m.payload, h, streams)
+	if boost > 0 {
+		amplify(m.raw, m.raw[0][head:][:acquire.PreambleLen], m.payload[0], boost)
+	}
 	for a, raw := range m.raw {
-		vec.Limit(raw, raw, peakLimit)
 		m.filtered[a] = scratch.Resize(m.filtered[a], n)
+		if boost > 0 {
+			m.booster.shape(m.filtered[a], raw)
+			continue
+		}
+		vec.Limit(raw, raw, peakLimit)
 		vec.FIR(m.filtered[a], raw, bandFilter)
 	}
 	return m.filtered

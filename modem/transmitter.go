@@ -1,6 +1,7 @@
 package modem
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/framing"
 	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
+	"github.com/ofdmlink/ofdmlink/internal/phy/limiter"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 
@@ -26,6 +28,10 @@ type TransmitterConfig struct {
 	// DutyCycle, if not zero, is the largest share of the time that is spent
 	// sending, up to 1. It lengthens the gaps.
 	DutyCycle float64
+	// Boost raises the mean power, and limits the peaks so that they still fit.
+	Boost Boost
+	// LeadIn is extra signal before each burst, for an amplifier that switches on late.
+	LeadIn time.Duration
 }
 
 // Packet is the payload of one burst.
@@ -83,7 +89,11 @@ func NewTransmitter(sink radio.Sink, config TransmitterConfig) (*Transmitter, er
 			return nil, err
 		}
 	}
-	t.maker = newBurstMaker(p.p.Scheme)
+	leadIn, err := leadInSamples(config.LeadIn, p)
+	if err != nil {
+		return nil, err
+	}
+	t.maker = newBurstMaker(p.p.Scheme, leadIn)
 	return t, nil
 }
 
@@ -101,7 +111,7 @@ func (t *Transmitter) configure() (err error) {
 	if !(c.DutyCycle >= 0 && c.DutyCycle <= 1) {
 		return errkind.Errorf(ErrConfig, "the duty cycle of %v is out of range: use a share between 0 and 1", c.DutyCycle)
 	}
-	return t.SetMCS(c.MCS)
+	return cmp.Or(t.SetMCS(c.MCS), t.SetBoost(c.Boost))
 }
 
 // SetMCS chooses the MCS of the packets that follow, as TransmitterConfig.MCS does.
@@ -120,7 +130,7 @@ func (t *Transmitter) AirTime(bytes int) (time.Duration, error) {
 		return 0, err
 	}
 	p := t.config.Profile
-	samples := burstLen(p.p.Scheme, framing.Header{MCS: t.mcs, Length: bytes})
+	samples := t.maker.leadIn + burstLen(p.p.Scheme, framing.Header{MCS: t.mcs, Length: bytes})
 	return time.Duration(float64(samples) / p.Rate() * float64(time.Second)), nil
 }
 
@@ -134,7 +144,7 @@ func (t *Transmitter) Send(ctx context.Context, p Packet) error {
 	if err != nil {
 		return err
 	}
-	burst := t.convert(t.maker.make(h, t.streams))
+	burst := t.convert(t.maker.make(h, t.streams, t.boostAt(h.MCS)))
 	gap := t.config.Gap.Seconds() * t.info.Rate
 	if d := t.config.DutyCycle; d > 0 {
 		gap = max(gap, math.Ceil(float64(burst)*(1/d-1)))
@@ -196,6 +206,10 @@ func (t *Transmitter) convert(antennas [][]complex64) (n int) {
 		}
 		if t.info.Offset != 0 {
 			vec.Rotate(x, x, 0, 2*math.Pi*t.info.Offset/t.info.Rate)
+		}
+		if t.config.Boost != 0 {
+			// The limiter leaves a rare peak a little too high, and not every converter saturates.
+			vec.Limit(x, x, limiter.Peak)
 		}
 		n = len(x)
 		if channels == 1 {

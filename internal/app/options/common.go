@@ -89,6 +89,9 @@ func (c *Common) addTransmitter(cmd *cobra.Command, note string) {
 	f.StringVar(&t.MCS, "mcs", "", note+"modulation and code `rate`, such as bpsk-1/3 or 64qam-3/4 (default: the profile's, qpsk-1/2)")
 	f.Var(cli.Duration(&t.Gap), "gap", note+"the `time` of silence between bursts")
 	f.Var(cli.Value(&t.DutyCycle, parseDutyCycle), "duty-cycle", note+"the most of the time to be on air, in `percent`; it lengthens the gaps")
+	f.Var(BoostFlag(&t.Boost), "boost", note+"raise the mean power by 0 to 10 `dB` and limit the peaks; auto reaches farthest")
+	f.Var(cli.Duration(&t.LeadIn), "lead-in", note+"the `time` of extra signal before each burst, for amplifiers that switch late")
+	complete(cmd, "boost", func() []string { return []string{"auto"} })
 	complete(cmd, "mcs", func() []string {
 		p, err := modem.LoadProfile(c.profile)
 		if err != nil {

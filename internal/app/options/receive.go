@@ -47,7 +47,7 @@ func (r *Receive) AddFlags(cmd *cobra.Command) {
 // Resolve completes and checks the options, once the flags are parsed.
 func (r *Receive) Resolve(env *cli.Env) error {
 	return r.resolve(env, func() error {
-		r.warnIdle(env, "packet-size", "mcs", "gap", "duty-cycle")
+		r.warnIdle(env, "packet-size", "mcs", "gap", "duty-cycle", "boost", "lead-in")
 		if err := cmp.Or(r.checkRadio(false), r.checkOutputs()); err != nil {
 			return err
 		}

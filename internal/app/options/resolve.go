@@ -96,13 +96,23 @@ func (c *Common) checkNames() error {
 	if mcs != "" && !slices.Contains(all, strings.ToLower(mcs)) {
 		return cli.BadFlag("mcs", "profile %s has no MCS %q: use one of %s", c.profile, mcs, strings.Join(all, ", "))
 	}
+	if c.Transmitter.LeadIn > 0 {
+		if _, err := c.trialTransmitter(modem.TransmitterConfig{LeadIn: c.Transmitter.LeadIn}); err != nil {
+			return &cli.FlagError{Flag: "lead-in", Err: err}
+		}
+	}
 	return nil
+}
+
+// trialTransmitter has the chosen profile, and no radio.
+func (c *Common) trialTransmitter(config modem.TransmitterConfig) (*modem.Transmitter, error) {
+	config.Profile = c.Radio.Profile
+	return modem.NewTransmitter(unopened{Rate: config.Profile.Rate(), Channels: config.Profile.Antennas()}, config)
 }
 
 // extraStreams is how many streams the transmitter can add to the base stream.
 func (c *Common) extraStreams(mcs string) (int, error) {
-	p := c.Radio.Profile
-	t, err := modem.NewTransmitter(unopened{Rate: p.Rate(), Channels: p.Antennas()}, modem.TransmitterConfig{Profile: p, MCS: mcs})
+	t, err := c.trialTransmitter(modem.TransmitterConfig{MCS: mcs})
 	if err != nil {
 		return 0, err
 	}

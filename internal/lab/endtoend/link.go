@@ -32,6 +32,7 @@ const (
 type Config struct {
 	Profile    *modem.Profile
 	MCS        string
+	Boost      modem.Boost
 	PacketSize int
 	// Extra fills the less protected streams of a hierarchical profile too, and
 	// counts their bits as payload.
@@ -58,7 +59,7 @@ func New(c Config) (*Link, error) {
 		}
 	}
 	meter := &energyMeter{info: radio.Info{Rate: c.Profile.Rate(), Channels: c.Profile.Antennas()}}
-	tx, err := modem.NewTransmitter(meter, modem.TransmitterConfig{Profile: c.Profile, MCS: c.MCS})
+	tx, err := modem.NewTransmitter(meter, modem.TransmitterConfig{Profile: c.Profile, MCS: c.MCS, Boost: c.Boost})
 	if err != nil {
 		return nil, err
 	}
@@ -124,7 +125,7 @@ func (l *Link) Run(ctx context.Context, channel sim.Config, packets int) (Report
 		return Report{}, err
 	}
 	sink := air.Sink()
-	tx, err := modem.NewTransmitter(sink, modem.TransmitterConfig{Profile: p, MCS: l.config.MCS, Gap: gap})
+	tx, err := modem.NewTransmitter(sink, modem.TransmitterConfig{Profile: p, MCS: l.config.MCS, Boost: l.config.Boost, Gap: gap})
 	if err != nil {
 		return Report{}, err
 	}
