@@ -43,7 +43,7 @@ func (r *Receiver) DecisionOffsets(belief Belief) drift.Offsets {
 	half, blocks := r.Data()/2, r.Blocks()
 	r.halves = scratch.Resize(r.halves, 2*blocks)
 	lower, upper := r.halves[:blocks], r.halves[blocks:]
-	expected := r.folder.spectrum[:r.Data()]
+	expected := r.spare[:r.Data()]
 	// One channel for all blocks: an estimate that follows the blocks would hide the offsets.
 	_, h, weight := r.data.Block(blocks / 2)
 	for i := range blocks {

@@ -50,7 +50,7 @@ func (r *Receiver) pilotBend() float32 {
 func (r *Receiver) pilotScratch() (a, b []complex64) {
 	r.powers = scratch.Resize(r.powers, r.Pilots)
 	clear(r.powers)
-	return r.folder.spectrum[:r.Pilots], r.folder.spectrum[r.Pilots:][:r.Pilots]
+	return r.spare[:r.Pilots], r.spare[r.Pilots:][:r.Pilots]
 }
 
 // typicalSum is the mean term of sums of n terms each, leaving out the sums that interference has hit.
@@ -126,7 +126,7 @@ func (c *Carriers) addNoise(block int, variance float32) {
 // residualSNR measures the SNR on the data carriers once their symbols are
 // certain, which has many more samples to go on than the pilots.
 func (r *Receiver) residualSNR(symbols []complex64) float64 {
-	residual := r.folder.spectrum[:r.Data()]
+	residual := r.spare[:r.Data()]
 	var signal, noise float32
 	for i := range r.Blocks() {
 		y, h, _ := r.data.Block(i)

@@ -38,6 +38,7 @@ type Receiver struct {
 	data   Carriers
 	powers []float32
 	halves []complex64
+	spare  []complex64 // a value for each carrier, which no method keeps beyond its own call
 }
 
 // NewReceiver checks that the chosen methods can work on the layout.
@@ -45,7 +46,7 @@ func NewReceiver(l *Layout, m Methods) (*Receiver, error) {
 	if err := scheme.CheckTaps(m.Taps, maxTaps, "guard", l.Guard); err != nil {
 		return nil, err
 	}
-	r := &Receiver{Layout: l, methods: m, folder: newFolder(l)}
+	r := &Receiver{Layout: l, methods: m, folder: newFolder(l), spare: make([]complex64, l.Carriers)}
 	return r, cmp.Or(
 		build(r, &r.estimator, estimators, "estimator", m.Estimator),
 		build(r, &r.timer, timers, "timing", m.Timing),
