@@ -12,13 +12,14 @@ import (
 	"github.com/ofdmlink/ofdmlink/sim"
 )
 
+// The README's own figures are held more closely in internal/lab/endtoend.
 func TestSensitivity(t *testing.T) {
 	for _, c := range []struct {
 		profile, channel string
 		ebn0             float64
 		packets          int
 	}{
-		{"ksp", "awgn", 2, 150}, {"ksp", "urban", 4.2, 150}, {"ksp", "cheap", 4.2, 150},
+		{"ksp", "urban", 4.2, 150},
 		{"tracking", "cheap", 9.5, 50}, {"inserted", "cheap", 9, 50}, {"blind", "cheap", 13, 50},
 	} {
 		m, packets := modeOf(c.profile), randomPackets(trials(c.packets), 1000)
