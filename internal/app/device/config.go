@@ -125,6 +125,8 @@ func (c *Config) plan(transmit bool) (radio.Info, error) {
 		return rtlsdr.Check(c.settings())
 	case RTLTCP:
 		return rtltcp.Check(c.Target, c.settings())
+	case Air:
+		return c.planAir()
 	case Virtual:
 		info.Channels = 1
 	}

@@ -20,12 +20,13 @@ const (
 	RTLSDR
 	RTLTCP
 	Virtual // the simulated air, served as by rtl_tcp
+	Air     // a station on the air of ofdmsim
 )
 
 // The forms that a name may take in each direction.
 const (
-	Sources = "sim, a file, -, hackrf[:SERIAL], rtlsdr[:INDEX or SERIAL] or rtltcp://HOST:PORT"
-	Sinks   = "sim, a file, -, hackrf[:SERIAL] or sim://HOST:PORT"
+	Sources = "sim, a file, -, air:PATH, hackrf[:SERIAL], rtlsdr[:INDEX or SERIAL] or rtltcp://HOST:PORT"
+	Sinks   = "sim, a file, -, air:PATH, hackrf[:SERIAL] or sim://HOST:PORT"
 )
 
 // Name is a parsed --radio.
@@ -71,6 +72,8 @@ func parse(text, forms string) (n Name, err error) {
 		n.Target, err = port.HostPort(address)
 	case (head == "rtltcp" || head == "rtl_tcp") && isURL:
 		n.Kind, n.Target = RTLTCP, strings.TrimSuffix(address, "/")
+	case head == "air" && text != head:
+		n.Kind = Air
 	case head == "hackrf" && !isURL:
 		n.Kind = HackRF
 	case head == "rtlsdr" && !isURL:

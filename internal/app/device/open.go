@@ -33,6 +33,8 @@ func (c *Config) OpenSource(stdin io.Reader) (radio.Source, error) {
 	switch c.Kind {
 	case HackRF:
 		return hackrf.OpenSource(c.hackRF())
+	case Air:
+		return c.openAirSource()
 	case RTLSDR:
 		return rtlsdr.Open(c.Target, c.settings())
 	case RTLTCP:
@@ -88,6 +90,8 @@ func (c *Config) OpenSink(stdout io.Writer) (radio.Sink, error) {
 	switch c.Kind {
 	case HackRF:
 		return hackrf.OpenSink(c.hackRF())
+	case Air:
+		return c.openAirSink()
 	case Virtual:
 		return c.openVirtual()
 	}
@@ -99,6 +103,14 @@ func (c *Config) OpenSink(stdout io.Writer) (radio.Sink, error) {
 		return iqfile.NewWriter(stdout, o)
 	}
 	return iqfile.Create(c.Target, o)
+}
+
+// OpenTransceiver opens one radio that sends as c says and receives as receive says.
+func (c *Config) OpenTransceiver(receive *Config) (radio.Transceiver, error) {
+	if c.Kind == Air {
+		return c.openAirTransceiver(receive)
+	}
+	return nil, fmt.Errorf("%s cannot both send and receive: add --rx-radio", c.Name)
 }
 
 // Native is the type that holds a source's samples without loss or waste.

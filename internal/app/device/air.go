@@ -1,0 +1,57 @@
+package device
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/ofdmlink/ofdmlink/internal/app/air"
+	"github.com/ofdmlink/ofdmlink/radio"
+)
+
+// crystalRoom is the share of the carrier by which two cheap crystals may differ.
+const crystalRoom = 120e-6
+
+// airTuning has by default the least multiple of the profile's rate that holds the signal wherever a crystal puts it.
+func (c *Config) airTuning() air.Tuning {
+	offset, rate := orZero(c.Offset), c.Profile.Rate()
+	needed := c.minRate(math.Abs(offset) + crystalRoom*cmp.Or(c.Frequency, air.DefaultFrequency))
+	return air.Tuning{
+		Rate: cmp.Or(c.Rate, rate*math.Ceil(needed/rate)), Frequency: c.Frequency, Offset: offset, Width: c.Profile.Bandwidth(),
+	}
+}
+
+func (c *Config) planAir() (radio.Info, error) {
+	tuning := c.airTuning()
+	if tuning.Rate < c.minRate(tuning.Offset) {
+		return tuning.Info(), nil // Check says why
+	}
+	return tuning.Info(), air.StationConfig{Path: c.Target, Send: tuning}.Check()
+}
+
+func (c *Config) joinAir(send, receive air.Tuning) (*air.Station, error) {
+	return air.Join(air.StationConfig{Path: c.Target, Send: send, Receive: receive, Notify: c.Notify})
+}
+
+func (c *Config) openAirSource() (radio.Source, error) {
+	station, err := c.joinAir(air.Tuning{}, c.airTuning())
+	if err != nil {
+		return nil, err
+	}
+	return station.Source(), nil
+}
+
+func (c *Config) openAirSink() (radio.Sink, error) {
+	station, err := c.joinAir(c.airTuning(), air.Tuning{})
+	if err != nil {
+		return nil, err
+	}
+	return station.Sink(), nil
+}
+
+func (c *Config) openAirTransceiver(receive *Config) (radio.Transceiver, error) {
+	station, err := c.joinAir(c.airTuning(), receive.airTuning())
+	if err != nil {
+		return nil, err
+	}
+	return station, nil
+}
