@@ -51,7 +51,10 @@ func TestAStopFinishesTheBurstAndCutsTheGap(t *testing.T) {
 
 func TestTransmitterRefusals(t *testing.T) {
 	sink := newTape(nil)
-	for _, config := range []modem.TransmitterConfig{{MCS: "8psk"}, {Gap: -1}, {DutyCycle: 1.5}, {DutyCycle: math.NaN()}} {
+	for _, config := range []modem.TransmitterConfig{
+		{MCS: "8psk"}, {Gap: -1}, {DutyCycle: 1.5}, {DutyCycle: math.NaN()},
+		{Boost: -2}, {Boost: modem.MaxBoost + 0.1}, {Boost: modem.Boost(math.NaN())}, {LeadIn: -1}, {LeadIn: time.Hour},
+	} {
 		if _, err := modem.NewTransmitter(sink, config); err == nil {
 			t.Errorf("%+v was accepted", config)
 		}
@@ -67,21 +70,31 @@ func TestTransmitterRefusals(t *testing.T) {
 }
 
 func TestSendDoesNotAllocate(t *testing.T) {
-	tx := must(modem.NewTransmitter(drain{radio.Info{Rate: 8e6, Channels: 1, Offset: 2e6}}, modem.TransmitterConfig{Gap: defaultGap}))
-	p := modem.Packet{Data: make([]byte, 1000)}
-	if n := testing.AllocsPerRun(10, func() { _ = tx.Send(t.Context(), p) }); n != 0 {
-		t.Errorf("%v allocations", n)
+	for _, boost := range []modem.Boost{0, modem.BoostAuto} {
+		tx := must(modem.NewTransmitter(drain{radio.Info{Rate: 8e6, Channels: 1, Offset: 2e6}}, modem.TransmitterConfig{Gap: defaultGap, Boost: boost}))
+		p := modem.Packet{Data: make([]byte, 1000)}
+		if n := testing.AllocsPerRun(10, func() { _ = tx.Send(t.Context(), p) }); n != 0 {
+			t.Errorf("%v allocations with a boost of %v", n, boost)
+		}
 	}
 }
 
 func TestAirTimeAndSpectrum(t *testing.T) {
-	const size, sampled = 2048, 8e6
 	packets := randomPackets(4, 1000)
 	if period := len(send(packets)) / len(packets); period > 16000 {
 		t.Errorf("a packet and its gap take %d samples", period)
 	}
+	for name, config := range map[string]modem.TransmitterConfig{
+		"plain": {}, "boosted": {Boost: modem.MaxBoost}, "lead-in": {LeadIn: 20 * time.Millisecond, Boost: modem.BoostAuto},
+	} {
+		t.Run(name, func(t *testing.T) { checkSpectrum(t, config, packets) })
+	}
+}
+
+func checkSpectrum(t *testing.T, config modem.TransmitterConfig, packets [][]byte) {
+	const size, sampled = 2048, 8e6
 	air := &tape{info: radio.Info{Rate: sampled, Channels: 1}}
-	sendTo(air, modem.TransmitterConfig{}, packets)
+	sendTo(air, config, packets)
 
 	transform, density := fourier.NewCmplxFFT(size), make([]float64, size)
 	segment := make([]complex128, size)

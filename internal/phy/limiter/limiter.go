@@ -15,9 +15,9 @@ import (
 )
 
 const (
-	// Ceiling is the magnitude at which samples are clipped. The peaks that the
-	// last filtering brings back stay under Peak.
-	Ceiling = 0.975
+	// Ceiling is the magnitude at which samples are clipped. The peaks that filtering
+	// brings back are rarely over Peak, and at most 0.3 dB over the Ceiling.
+	Ceiling = 0.985
 	// Peak is the largest magnitude that an 8-bit converter takes at any phase.
 	Peak = 127.0 / 128
 
@@ -28,12 +28,13 @@ const (
 	hop                 = segment - 2*edge - fade
 
 	// The distortion is kept whole up to passEdge, and is gone at stopEdge, in cycles per sample.
-	passEdge, stopEdge = 0.425, 0.455
+	passEdge, stopEdge = 0.445, 0.47
 )
 
-// steps is the multiple of its excess that each round takes off. Filtering leaves
-// only about half of a correction, so taking twice as much saves most of the rounds.
-var steps = [...]float32{1, 1.8, 2, 2, 2}
+// steps is the multiple of its excess that each round takes off. The fewer peaks
+// are left, the less of their excess lies in the band. Five rounds of these come within
+// 0.1 dB of the range that the nearest signal under the ceiling would give.
+var steps = [...]float32{0.87, 1, 2.15, 2.55, 5}
 
 // shape is the distortion's filter by FFT bin, with the transforms' scale undone.
 var shape = sync.OnceValue(func() []float32 {
