@@ -4,7 +4,7 @@
 // channels, and prints the ratios. Run it from the root of a checkout, on an idle
 // machine with gcc, libliquid-dev and libfftw3-dev:
 //
-//	go run ./bench [kernels] [speed] [scaling] [sensitivity] [profiles]
+//	go run ./bench [SECTION...]
 package main
 
 import (
@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"strings"
 )
 
 type section struct {
@@ -21,7 +22,13 @@ type section struct {
 }
 
 var sections = []section{
-	{"kernels", kernels}, {"speed", speed}, {"scaling", scaling}, {"sensitivity", sensitivity}, {"profiles", profiles},
+	{"kernels", kernels},
+	{"speed", speed},
+	{"scaling", scaling},
+	{"sensitivity", sensitivity},
+	{"profiles", profiles},
+	{"boost", boost},
+	{"mcs", mcsTable},
 }
 
 func main() {
@@ -32,9 +39,13 @@ func main() {
 }
 
 func run(chosen []string) error {
+	var names []string
+	for _, s := range sections {
+		names = append(names, s.name)
+	}
 	for _, name := range chosen {
-		if !slices.ContainsFunc(sections, func(s section) bool { return s.name == name }) {
-			return fmt.Errorf("there is no section %q: use kernels, speed, scaling, sensitivity or profiles", name)
+		if !slices.Contains(names, name) {
+			return fmt.Errorf("there is no section %q: use some of %s", name, strings.Join(names, ", "))
 		}
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)

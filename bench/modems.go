@@ -84,9 +84,12 @@ func (w *workdir) record(c contender, packets int) (recording, error) {
 // burst is the number of samples in one burst, on each antenna.
 func (r recording) burst() float64 { return r.samples/r.packets - gapSamples }
 
-// air passes the recording through a channel at an Eb/N0, where Eb is all of a burst's energy per payload bit.
+// snr converts an Eb/N0, where Eb is all of a burst's energy per payload bit.
+func (r recording) snr(ebN0 float64) float64 { return ebN0 + 10*math.Log10(8*packetBytes/r.burst()) }
+
+// air passes the recording through a channel at an Eb/N0.
 func (r recording) air(channel string, ebN0 float64) error {
-	args := []string{"--channel", channel, "--snr", fmt.Sprint(ebN0 + 10*math.Log10(8*packetBytes/r.burst()))}
+	args := []string{"--channel", channel, "--snr", fmt.Sprint(r.snr(ebN0))}
 	if channel == "cheap" {
 		args = append(args, "--ppm", "73")
 	}

@@ -5,6 +5,7 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/ofdmlink/ofdmlink/internal/kernel/simd"
 )
@@ -133,14 +134,16 @@ func idle(w *workdir) error {
 // coreShare is CPU time as a percentage of the recording's time on air.
 func (r recording) coreShare(cpu float64) float64 { return 100 * cpu / (r.samples / airRate) }
 
-func transmitter(w *workdir) error {
+func transmitter(w *workdir) error { return transmitterShare(w) }
+
+func transmitterShare(w *workdir, flags ...string) error {
 	r, err := w.record(ours, speedPackets/3)
 	if err != nil {
 		return err
 	}
-	fmt.Print("Share of a core, ofdmtx to cs8 at 8 MS/s, off-centre:")
+	fmt.Printf("Share of a core, %s to cs8 at 8 MS/s, off-centre:", strings.Join(append([]string{"ofdmtx"}, flags...), " "))
 	args := []string{"--radio", "/dev/null", "--format", "cs8", "--rate", "8M", "--offset", "2M", "--in", payloadFile}
-	return w.atEachLevel(job{program: "ofdmtx", args: args}, " %v %.2f%%", r.coreShare)
+	return w.atEachLevel(job{program: "ofdmtx", args: append(args, flags...)}, " %v %.2f%%", r.coreShare)
 }
 
 func scaling(w *workdir) error {
