@@ -21,8 +21,8 @@ func header(mcs string, seq uint32) framing.Header {
 }
 
 func written(h framing.Header) []complex64 {
-	x := make([]complex64, acquire.Len(h.MCS))
-	acquire.NewWriter().Write(x, h)
+	x := make([]complex64, acquire.Standard.Len(h.MCS))
+	acquire.Standard.NewWriter().Write(x, h)
 	return x
 }
 
@@ -53,12 +53,12 @@ func stream(seed uint64, snr float64, arrivals ...arrival) []complex64 {
 
 // find gives a Finder the stream in pieces, and keeps no more of it than the Finder asks for.
 func find(x []complex64, piece int) (found []acquire.Sync) {
-	padded := slices.Concat(make([]complex64, acquire.Lookback), x, make([]complex64, acquire.Lookahead))
-	f := acquire.NewFinder()
-	for end := acquire.Lookback; end < len(padded); {
+	padded := slices.Concat(make([]complex64, acquire.Standard.Lookback()), x, make([]complex64, acquire.Standard.Lookahead()))
+	f := acquire.Standard.NewFinder()
+	for end := acquire.Standard.Lookback(); end < len(padded); {
 		end = min(end+piece, len(padded))
-		first := max(f.Oldest(), -acquire.Lookback)
-		w := acquire.Window{First: first, Samples: padded[first+acquire.Lookback : end : end]}
+		first := max(f.Oldest(), -int64(acquire.Standard.Lookback()))
+		w := acquire.Window{First: first, Samples: padded[int(first)+acquire.Standard.Lookback() : end : end]}
 		for s, ok := f.Next(w); ok; s, ok = f.Next(w) {
 			found = append(found, s)
 		}
@@ -97,8 +97,8 @@ func TestWriterFollowsTheAirFormat(t *testing.T) {
 		if miss := dsptest.Distance(x[:512], chirps); miss > 1e-4 {
 			t.Errorf("%s: the chirps are off by an energy of %g", mcs, miss)
 		}
-		if got := float64(vec.Energy(x)); math.Abs(got/acquire.Energy(h.MCS)-1) > 0.03 {
-			t.Errorf("%s: the energy is %.0f, and Energy says %.0f", mcs, got, acquire.Energy(h.MCS))
+		if got := float64(vec.Energy(x)); math.Abs(got/acquire.Standard.Energy(h.MCS)-1) > 0.03 {
+			t.Errorf("%s: the energy is %.0f, and Energy says %.0f", mcs, got, acquire.Standard.Energy(h.MCS))
 		}
 	}
 }

@@ -9,13 +9,6 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
 )
 
-const (
-	// Lookback is the number of samples, zeros if need be, that must precede a stream's first.
-	Lookback = sieveHop + maxShift + lockBefore
-	// Lookahead is the number of zeros after a stream's end that lets a Finder finish.
-	Lookahead = sieveSize + lockAfter + maxRepeats*headerPeriod
-)
-
 // Window is the part of a stream that is at hand.
 type Window struct {
 	First   int64 // the index in the stream of Samples[0]
@@ -54,6 +47,7 @@ func (s *Sync) Extract(dst []complex64, w Window, index int64, reference float64
 // the stream is cut into windows. It searches inside frames too, because the
 // next one comes early if samples were lost.
 type Finder struct {
+	head   *Head
 	sieve  *sieve
 	locker *locker
 	header *headerReader
@@ -67,19 +61,26 @@ type Finder struct {
 	guess     guess
 	sync      Sync
 	reference float64
-	block     [headerFFT]complex64
+	block     []complex64
 	level     frontend.Normaliser
 }
 
 // NewFinder returns a Finder at the start of a stream.
-func NewFinder() *Finder {
+func (h *Head) NewFinder() *Finder {
+	f := &Finder{head: h, sieve: h.newSieve(), locker: h.newLocker(), header: h.newHeaderReader(), block: make([]complex64, h.fft)}
+	f.Restart(0)
+	return f
+}
+
+// Restart begins a stream whose first sample has this index.
+func (f *Finder) Restart(first int64) {
 	// A carrier offset can move the first burst's peak to before the stream's start.
-	const earliest = -maxShift
-	return &Finder{sieve: newSieve(), locker: newLocker(), header: newHeaderReader(), scanned: earliest - sieveHop, resume: earliest}
+	f.resume = first - int64(f.head.maxShift())
+	f.scanned, f.candidates, f.reading = f.resume-int64(f.head.sieveHop()), nil, false
 }
 
 // Oldest is the index of the first sample that the Finder may still read.
-func (f *Finder) Oldest() int64 { return f.scanned - lockBefore }
+func (f *Finder) Oldest() int64 { return f.scanned - int64(f.head.lockBefore()) }
 
 // Reading reports whether the Finder is in the middle of a header.
 func (f *Finder) Reading() bool { return f.reading }
@@ -92,7 +93,7 @@ func (f *Finder) Next(w Window) (Sync, bool) {
 	for f.readHeader(w) {
 		// Only a good header rules out more candidates: a false lock must not hide a burst.
 		if !errors.Is(f.sync.Err, framing.ErrHeaderDamaged) {
-			f.resume = f.sync.Start + int64(preambleLen+headerPeriod)
+			f.resume = f.sync.Start + int64(f.head.PreambleLen()+f.head.period())
 			return f.sync, true
 		}
 		if f.guess == otherSpectrum || !f.lock(w, f.guess+1) {
@@ -105,15 +106,15 @@ func (f *Finder) Next(w Window) (Sync, bool) {
 func (f *Finder) findPreamble(w Window) bool {
 	for {
 		if len(f.candidates) == 0 {
-			if f.scanned+sieveHop+sieveSize > w.End() {
+			if f.scanned+int64(f.head.sieveHop()+f.head.sieveSize()) > w.End() {
 				return false
 			}
-			f.scanned += sieveHop
+			f.scanned += int64(f.head.sieveHop())
 			f.candidates = f.sieve.scan(w.From(f.scanned))
 			continue
 		}
 		f.candidate = f.scanned + int64(f.candidates[0])
-		if f.candidate+lockAfter > w.End() {
+		if f.candidate+int64(f.head.lockAfter()) > w.End() {
 			return false
 		}
 		f.candidates = f.candidates[1:]
@@ -125,38 +126,39 @@ func (f *Finder) findPreamble(w Window) bool {
 
 // lock confirms the candidate, and if it holds begins to read a header.
 func (f *Finder) lock(w Window, g guess) bool {
-	k, ok := f.locker.confirm(w.From(f.candidate-lockBefore), g)
+	k, ok := f.locker.confirm(w.From(f.candidate-int64(f.head.lockBefore())), g)
 	if !ok {
 		return false
 	}
 	f.reading, f.guess = true, g
 	f.sync = Sync{Start: f.candidate + int64(k.first), Spread: k.last - k.first, CFO: k.cfo, Inverted: k.inverted}
-	f.reference = float64(f.candidate+int64(k.strongest)) + (chirpLen-1)/2.0
-	f.resume = f.candidate + int64(k.peak+reach)
-	f.header.start(f.locker.taps[:], k.strongest-reach-k.first+f.lead())
+	f.reference = float64(f.candidate+int64(k.strongest)) + float64(f.head.chirpLen-1)/2
+	f.resume = f.candidate + int64(k.peak+f.head.reach)
+	f.header.start(f.locker.taps, k.strongest-f.head.reach-k.first+f.lead())
 	return true
 }
 
 // lead is how long before the earliest path the FFT window opens, to centre the paths in the prefix.
-func (f *Finder) lead() int { return (headerPrefix - f.sync.Spread) / 2 }
+func (f *Finder) lead() int { return (f.head.prefix - f.sync.Spread) / 2 }
 
 // readHeader tries 1, 2, 4... repeats, and reports whether it has an outcome.
 func (f *Finder) readHeader(w Window) bool {
+	h := f.head
 	for f.reading {
-		repeats := f.header.repeats() + 1
-		index := f.sync.Start + int64(preambleLen+repeats*headerPeriod-headerFFT-f.lead())
-		if index+headerFFT > w.End() {
+		blocks := f.header.taken() + 1
+		index := f.sync.Start + int64(h.PreambleLen()+blocks*h.period()-h.fft-f.lead())
+		if index+int64(h.fft) > w.End() {
 			return false
 		}
-		f.sync.Extract(f.block[:], w, index, f.reference)
-		f.level.Normalise(f.block[:])
-		f.header.add(f.block[:])
-		if repeats&(repeats-1) == 0 {
+		f.sync.Extract(f.block, w, index, f.reference)
+		f.level.Normalise(f.block)
+		f.header.add(f.block)
+		if blocks&(blocks-1) == 0 && blocks >= h.blocks(1) {
 			f.sync.Header, f.sync.Err = f.header.decode()
-			f.reading = errors.Is(f.sync.Err, framing.ErrHeaderDamaged) && repeats < maxRepeats
+			f.reading = errors.Is(f.sync.Err, framing.ErrHeaderDamaged) && blocks < h.blocks(maxRepeats)
 		}
 	}
-	if errors.Is(f.sync.Err, framing.ErrHeaderDamaged) {
+	if errors.Is(f.sync.Err, framing.ErrHeaderDamaged) && !h.piloted {
 		var left float64
 		f.sync.Header, left, f.sync.Err = f.header.decodeTurned()
 		f.sync.CFO += left

@@ -8,22 +8,6 @@ import (
 )
 
 const (
-	// reach is how far from the strongest path others are looked for.
-	reach = 36
-	// maxShift is the largest distance by which a carrier offset may move the
-	// chirps' peaks apart: 0.105 cycles per sample.
-	maxShift = 64
-	// lockLook is how far after a candidate its strongest peak may lie.
-	lockLook = 64
-
-	// A profile is the correlation at profileMiddle lags either side of a position.
-	profileMiddle = 128
-	profileSize   = 2*profileMiddle + chirpLen
-
-	// lockBefore and lockAfter are the samples that a lock reads around a candidate.
-	lockBefore = chirpLen + matchMiddle + profileMiddle
-	lockAfter  = lockLook + matchMiddle + chirpLen + profileSize - profileMiddle
-
 	// The second chirp, and both together, must correlate this many times more
 	// strongly than noise. Noise gets through a few times an hour.
 	secondThreshold = 9
@@ -57,33 +41,39 @@ const (
 
 // locker confirms candidates and measures their delay, carrier offset and channel.
 type locker struct {
-	up, down *correlator
-	window   [lockBefore + lockAfter]complex64
-	pattern  [2*reach + 1]complex64
-	powers   [2*profileMiddle + 1]float32
+	*Head
+	up, down        *correlator
+	window, pattern []complex64
+	powers          []float32
 
 	match, mirrorMatch match
 	// taps is the channel around the strongest path, in phase with the middle of the first chirp.
-	taps [2*reach + 1]complex64
+	taps []complex64
 }
 
-func newLocker() *locker {
-	return &locker{up: newCorrelator(rising, profileSize), down: newCorrelator(falling, profileSize)}
+func (h *Head) newLocker() *locker {
+	size, paths, shifts := 2*h.profileMiddle()+h.chirpLen, 2*h.reach+1, 2*h.matchMiddle()+1
+	return &locker{
+		Head: h, up: newCorrelator(h.rising, size), down: newCorrelator(h.falling, size),
+		window: make([]complex64, h.lockBefore()+h.lockAfter()), powers: make([]float32, 2*h.profileMiddle()+1),
+		pattern: make([]complex64, paths), taps: make([]complex64, paths),
+		match: match{values: make([]complex64, shifts)}, mirrorMatch: match{values: make([]complex64, shifts)},
+	}
 }
 
 // confirm looks at x[lockBefore], where a rising chirp may begin.
 func (l *locker) confirm(x []complex64, g guess) (lock, bool) {
 	x = x[:len(l.window)]
-	level := stat.Sqrt(vec.Energy(x[lockBefore:][:chirpLen]) / chirpLen)
-	vec.Scale(l.window[:], x, complex(1/level, 0))
+	level := stat.Sqrt(vec.Energy(x[l.lockBefore():][:l.chirpLen]) / float32(l.chirpLen))
+	vec.Scale(l.window, x, complex(1/level, 0))
 	// A much stronger burst just before must not drown the early paths.
-	vec.Limit(l.window[:], l.window[:], 4)
+	vec.Limit(l.window, l.window, 4)
 
 	top, strength, allPaths := l.takePattern()
-	k := lock{peak: top - lockBefore}
-	match, second := &l.match, l.findSecond(&l.match, top+chirpLen)
+	k := lock{peak: top - l.lockBefore()}
+	match, second := &l.match, l.findSecond(&l.match, top+l.chirpLen)
 	// A mirrored spectrum swaps the chirps, so the falling one comes first.
-	if mirrored := l.findSecond(&l.mirrorMatch, top-chirpLen); (mirrored > second) != (g == otherSpectrum) {
+	if mirrored := l.findSecond(&l.mirrorMatch, top-l.chirpLen); (mirrored > second) != (g == otherSpectrum) {
 		k.inverted, match, second = true, &l.mirrorMatch, mirrored
 	}
 	// A second chirp far stronger than the first is a real one paired with noise.
@@ -96,50 +86,50 @@ func (l *locker) confirm(x []complex64, g guess) (lock, bool) {
 		shift = other
 	}
 	if k.inverted {
-		vec.Conj(l.window[:], l.window[:])
-		top, shift = top-chirpLen+int(math.Round(shift)), -shift
+		vec.Conj(l.window, l.window)
+		top, shift = top-l.chirpLen+int(math.Round(shift)), -shift
 	}
-	k.strongest = top + int(math.Round(shift/2)) - lockBefore
-	k.cfo = shift * chirpRate / 2
+	k.strongest = top + int(math.Round(shift/2)) - l.lockBefore()
+	k.cfo = shift * l.chirpRate() / 2
 	l.measure(&k)
 	return k, true
 }
 
 func (l *locker) profile(c *correlator, position int) []complex64 {
-	return c.correlate(l.window[position-profileMiddle:])
+	return c.correlate(l.window[position-l.profileMiddle():])
 }
 
 // noiseAt is the correlation power that noise as strong as the samples at position would give.
 func (l *locker) noiseAt(position int) float32 {
-	return vec.Energy(l.window[position:][:chirpLen]) + 1e-6
+	return vec.Energy(l.window[position:][:l.chirpLen]) + 1e-6
 }
 
 // takePattern keeps the paths around the rising chirp's peak, and returns where
 // that is, its strength, and that of all the paths.
 func (l *locker) takePattern() (top int, strength, allPaths float32) {
-	lags := l.profile(l.up, lockBefore)
-	vec.Power(l.powers[:], lags)
-	offset := stat.ArgMax(l.powers[profileMiddle:][:lockLook+1])
-	noise := l.noiseAt(lockBefore + offset)
+	lags := l.profile(l.up, l.lockBefore())
+	vec.Power(l.powers, lags)
+	offset := stat.ArgMax(l.powers[l.profileMiddle():][:l.lockLook()+1])
+	noise := l.noiseAt(l.lockBefore() + offset)
 	for i := range l.pattern {
-		lag := profileMiddle + offset - reach + i
+		lag := l.profileMiddle() + offset - l.reach + i
 		l.pattern[i] = wiener(lags[lag], l.powers[lag], 4*noise)
 		if l.pattern[i] != 0 {
 			allPaths += l.powers[lag] / noise
 		}
 	}
-	return lockBefore + offset, l.powers[profileMiddle+offset] / noise, allPaths
+	return l.lockBefore() + offset, l.powers[l.profileMiddle()+offset] / noise, allPaths
 }
 
 // findSecond looks for the same paths in a falling chirp near position, and returns how strong they are.
 func (l *locker) findSecond(m *match, position int) (strength float32) {
 	lags := l.profile(l.down, position)
-	vec.Correlate(m.values[:], lags[profileMiddle-reach-matchMiddle:], l.pattern[:])
-	powers := l.powers[:2*maxShift+1]
-	vec.Power(powers, m.values[matchMiddle-maxShift:])
-	m.shift = stat.ArgMax(powers) - maxShift
-	peak := powers[m.shift+maxShift]
-	strength = peak / (vec.Energy(l.pattern[:]) * l.noiseAt(position+m.shift))
+	vec.Correlate(m.values, lags[l.profileMiddle()-l.reach-l.matchMiddle():], l.pattern)
+	powers := l.powers[:2*l.maxShift()+1]
+	vec.Power(powers, m.values[l.matchMiddle()-l.maxShift():])
+	m.shift = stat.ArgMax(powers) - l.maxShift()
+	peak := powers[m.shift+l.maxShift()]
+	strength = peak / (vec.Energy(l.pattern) * l.noiseAt(position+m.shift))
 	if strength > secondThreshold {
 		// Coloured noise, such as a narrow signal, matches its own pattern better than white noise would.
 		strength = min(strength, peak/(0.8*stat.Typical(powers, 4)))
@@ -149,33 +139,33 @@ func (l *locker) findSecond(m *match, position int) (strength float32) {
 
 // measure takes the rough offset out, and refines it by the phase between the chirps.
 func (l *locker) measure(k *lock) {
-	start := lockBefore + k.strongest
+	start := l.lockBefore() + k.strongest
 	step := -2 * math.Pi * k.cfo
-	vec.Rotate(l.window[:], l.window[:], -step*(float64(start)+(chirpLen-1)/2.0), step)
-	up, down := l.profile(l.up, start), l.profile(l.down, start+chirpLen)
+	vec.Rotate(l.window, l.window, -step*(float64(start)+float64(l.chirpLen-1)/2), step)
+	up, down := l.profile(l.up, start), l.profile(l.down, start+l.chirpLen)
 
-	vec.Power(l.powers[:], up)
-	vec.AddPower(l.powers[:], down)
-	noise := stat.Typical(l.powers[:], 4)
+	vec.Power(l.powers, up)
+	vec.AddPower(l.powers, down)
+	noise := stat.Typical(l.powers, 4)
 	var turn complex64
-	for lag := profileMiddle - reach; lag <= profileMiddle+reach; lag++ {
+	for lag := l.profileMiddle() - l.reach; lag <= l.profileMiddle()+l.reach; lag++ {
 		turn += wiener(down[lag], l.powers[lag], 3*noise) * stat.Conj(up[lag])
 	}
-	k.cfo += stat.Angle(turn) / (2 * math.Pi * chirpLen)
+	k.cfo += stat.Angle(turn) / (2 * math.Pi * float64(l.chirpLen))
 
 	vec.AddScaled(up, down, stat.Phasor(-stat.Angle(turn)))
-	vec.Power(l.powers[:], up)
+	vec.Power(l.powers, up)
 	for i := range l.taps {
-		lag := profileMiddle - reach + i
-		l.taps[i] = wiener(up[lag], stat.Smoothed(l.powers[:], lag), 2.5*noise) / chirpLen
+		lag := l.profileMiddle() - l.reach + i
+		l.taps[i] = wiener(up[lag], stat.Smoothed(l.powers, lag), 2.5*noise) * complex(1/float32(l.chirpLen), 0)
 	}
-	first, last := spread(l.powers[profileMiddle-reach:][:len(l.taps)], noise)
-	k.first, k.last = k.strongest-reach+first, k.strongest-reach+last
+	first, last := spread(l.powers[l.profileMiddle()-l.reach:][:len(l.taps)], noise, l.reach)
+	k.first, k.last = k.strongest-l.reach+first, k.strongest-l.reach+last
 }
 
 // spread returns the first and the last path of the strongest group that is at
 // most reach long. It overwrites powers.
-func spread(powers []float32, noise float32) (first, last int) {
+func spread(powers []float32, noise float32, reach int) (first, last int) {
 	strongest := stat.ArgMax(powers)
 	threshold := max(pathThreshold*noise, pathFloor*powers[strongest])
 	for i, p := range powers {

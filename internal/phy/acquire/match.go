@@ -11,14 +11,12 @@ const (
 	fineReach = 3
 	fineSteps = 4
 	fineTaps  = 16
-
-	matchMiddle = maxShift + fineReach + fineTaps/2
 )
 
 // match is how well the two chirps' paths agree at each shift between them.
 type match struct {
-	values [2*matchMiddle + 1]complex64
-	shift  int // of the highest sample
+	values []complex64 // no shift in the middle
+	shift  int         // of the highest sample
 }
 
 var interpolators = func() (filters [fineSteps][fineTaps]float32) {
@@ -39,7 +37,7 @@ func (m *match) shifts() (best, runnerUp float64) {
 	var powers [2 * fineReach * fineSteps]float32
 	var between [2 * fineReach]complex64
 	for step := range interpolators {
-		vec.FIR(between[:], m.values[matchMiddle+m.shift-fineReach-fineTaps/2+1:], interpolators[step][:])
+		vec.FIR(between[:], m.values[len(m.values)/2+m.shift-fineReach-fineTaps/2+1:], interpolators[step][:])
 		for i, x := range between {
 			powers[i*fineSteps+step] = stat.Power(x)
 		}

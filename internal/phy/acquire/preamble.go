@@ -16,19 +16,17 @@ import (
 )
 
 const (
-	chirpLen    = 256
-	preambleLen = 2 * chirpLen
-	// chirpRate is the change of frequency per sample, in cycles per sample.
-	chirpRate = 0.84 / chirpLen
+	// sweep is the band that a chirp crosses, in cycles per sample.
+	sweep = 0.84
+	// MaxOffset is the largest carrier offset that a Finder finds, in cycles per sample.
+	MaxOffset = sweep / 8
 )
 
-var rising, falling = chirp(+1), chirp(-1)
-
-func chirp(direction float64) []complex64 {
-	c := make([]complex64, chirpLen)
+func (h *Head) chirp(direction float64) []complex64 {
+	c := make([]complex64, h.chirpLen)
 	for n := range c {
-		t := float64(n) - (chirpLen-1)/2.0
-		c[n] = stat.Phasor(direction * math.Pi * chirpRate * t * t)
+		t := float64(n) - float64(h.chirpLen-1)/2
+		c[n] = stat.Phasor(direction * math.Pi * h.chirpRate() * t * t)
 	}
 	return c
 }
@@ -52,28 +50,17 @@ func protection(mcs framing.MCS) (repeats int, power float32) {
 	return maxRepeats, 4
 }
 
-// Len is the number of samples of preamble and header before a payload.
-func Len(mcs framing.MCS) int {
-	repeats, _ := protection(mcs)
-	return preambleLen + repeats*headerPeriod
-}
-
-// Energy is that of the Len samples before a payload of unit power.
-func Energy(mcs framing.MCS) float64 {
-	repeats, power := protection(mcs)
-	return preambleLen*float64(power) + float64(repeats*headerPeriod)
-}
-
 // correlator is a matched filter for one chirp, by overlap-save.
 type correlator struct {
 	plan     *fft.Plan
 	template []complex64
 	work     []complex64
+	lags     int
 }
 
 func newCorrelator(chirp []complex64, size int) *correlator {
-	c := &correlator{plan: fft.Must(size), template: make([]complex64, size), work: make([]complex64, size)}
-	vec.Scale(c.template[:chirpLen], chirp, complex(1/float32(size), 0))
+	c := &correlator{plan: fft.Must(size), template: make([]complex64, size), work: make([]complex64, size), lags: size - len(chirp) + 1}
+	vec.Scale(c.template[:len(chirp)], chirp, complex(1/float32(size), 0))
 	c.plan.Forward(c.template, c.template)
 	return c
 }
@@ -84,5 +71,5 @@ func (c *correlator) correlate(x []complex64) []complex64 {
 	c.plan.Forward(c.work, x[:len(c.work)])
 	vec.MulConj(c.work, c.work, c.template)
 	c.plan.Inverse(c.work, c.work)
-	return c.work[:len(c.work)-chirpLen+1]
+	return c.work[:c.lags]
 }

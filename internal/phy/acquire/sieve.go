@@ -7,10 +7,6 @@ import (
 )
 
 const (
-	sieveSize   = 1024
-	sieveHop    = sieveSize - chirpLen
-	chirpChunks = chirpLen / fused.Chunk
-
 	// sieveThreshold is the correlation power, over what noise of the same
 	// energy would give, that earns a closer look. Noise passes about 40 times
 	// in two million samples.
@@ -23,32 +19,38 @@ const (
 // begin. Because it measures against the energy under the chirp itself, its
 // false alarms depend on neither level nor tones nor pulses.
 type sieve struct {
-	filter *correlator
-	lags   []complex64
-	peaks  [sieveHop / fused.Chunk]float32
-	energy [sieveSize / fused.Chunk]float32
-	powers [fused.Chunk]float32
-	found  []int
+	filter        *correlator
+	lags          []complex64
+	peaks, energy []float32 // of each chunk
+	chirpLen      int
+	powers        [fused.Chunk]float32
+	found         []int
 }
 
-func newSieve() *sieve {
-	return &sieve{filter: newCorrelator(rising, sieveSize), found: make([]int, 0, sieveHop/fused.Chunk)}
+func (h *Head) newSieve() *sieve {
+	chunks := h.sieveHop() / fused.Chunk
+	return &sieve{
+		filter: newCorrelator(h.rising, h.sieveSize()), chirpLen: h.chirpLen,
+		peaks: make([]float32, chunks), energy: make([]float32, h.sieveSize()/fused.Chunk), found: make([]int, 0, chunks),
+	}
 }
 
 // scan returns the candidates among the first sieveHop of sieveSize samples, in order.
 func (s *sieve) scan(x []complex64) []int {
 	s.found = s.found[:0]
-	fused.ChunkEnergy(s.energy[:], x)
-	floor := roundingFloor * sieveSize * stat.Mean(s.energy[:])
+	fused.ChunkEnergy(s.energy, x)
+	floor := roundingFloor * float32(len(s.energy)*fused.Chunk) * stat.Mean(s.energy)
 	if floor == 0 {
 		return s.found
 	}
 	s.lags = s.filter.correlate(x)
-	fused.ChunkPeak(s.peaks[:], s.lags)
+	fused.ChunkPeak(s.peaks, s.lags)
 	for c, peak := range s.peaks {
 		// Only these chunks lie under the chirp at every lag of chunk c.
-		e := (*[chirpChunks - 1]float32)(s.energy[c+1:])
-		inner := (e[0] + e[1]) + (e[2] + e[3]) + (e[4] + e[5]) + e[6]
+		var inner float32
+		for _, e := range s.energy[c+1 : c+s.chirpLen/fused.Chunk] {
+			inner += e
+		}
 		if peak > sieveThreshold*inner+floor {
 			s.check(x, c*fused.Chunk, inner, floor)
 		}
@@ -67,7 +69,7 @@ func (s *sieve) check(x []complex64, chunk int, inner, floor float32) {
 	vec.Power(s.powers[:], s.lags[chunk:])
 	for i := range s.powers {
 		s.powers[i] /= sieveThreshold*(under[i]+tail) + floor
-		tail += stat.Power(x[chunk+chirpLen+i])
+		tail += stat.Power(x[chunk+s.chirpLen+i])
 	}
 	if i := stat.ArgMax(s.powers[:]); s.powers[i] > 1 {
 		s.found = append(s.found, chunk+i)
