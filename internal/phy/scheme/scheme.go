@@ -2,7 +2,10 @@
 // reads their headers, and the pilot schemes, which carry the payload.
 package scheme
 
-import "github.com/ofdmlink/ofdmlink/framing"
+import (
+	"github.com/ofdmlink/ofdmlink/framing"
+	"github.com/ofdmlink/ofdmlink/internal/phy/drift"
+)
 
 // Scheme is one payload waveform with its receiver's settings. It is
 // read-only, and shared by all workers.
@@ -66,6 +69,8 @@ type Burst struct {
 	// Spread is how many samples the last path comes after the earliest, by
 	// which the payload begins at Samples[Margin].
 	Spread int
+	// Wander is how far the carrier may stray in a sample. Zero stands for a steady one.
+	Wander drift.Wander
 	// Hurry asks for fewer iterations, because the receiver is falling behind.
 	Hurry bool
 	// Detail asks for Result's Constellation and Response.

@@ -13,9 +13,10 @@ import (
 // channel, and then decoding with the estimates embedded in its iterations (5.3.1).
 type demodulator struct {
 	*Scheme
-	rx    *Receiver
-	codec *codec.Codec
-	drift *drift.Estimator
+	rx       *Receiver
+	codec    *codec.Codec
+	drift    *drift.Estimator
+	follower follower
 
 	burst         *scheme.Burst
 	constellation *qam.Constellation
@@ -33,18 +34,23 @@ func (s *Scheme) NewDemodulator() scheme.Demodulator { return s.newDemodulator()
 
 func (s *Scheme) newDemodulator() *demodulator {
 	return &demodulator{
-		Scheme: s,
-		rx:     scheme.Checked(NewReceiver(s.layout, s.methods)),
-		codec:  scheme.Checked(codec.New(s.layout.Code)),
-		drift:  drift.NewEstimator(s.layout.pilotCarriers),
+		Scheme:   s,
+		rx:       scheme.Checked(NewReceiver(s.layout, s.methods)),
+		codec:    scheme.Checked(codec.New(s.layout.Code)),
+		drift:    drift.NewEstimator(s.layout.pilotCarriers),
+		follower: newFollower(s.layout),
 	}
 }
 
 func (d *demodulator) Demodulate(result *scheme.Result, b *scheme.Burst) {
 	d.begin(b)
+	d.followPilots()
 	d.synchronise()
 	d.rx.EstimateNoise()
 	d.rx.Estimate()
+	if d.following() && d.followEstimate() {
+		d.rx.Estimate()
+	}
 	d.decode(result)
 }
 
@@ -68,7 +74,7 @@ func (d *demodulator) decode(result *scheme.Result) {
 	stream := &result.Streams[0]
 	stream.OK, result.Iterations = d.iterate()
 	stream.Data = d.codec.Payload(stream.Data[:0])
-	result.CFO, result.Clock = d.offsets.CFO, d.offsets.Clock
+	result.CFO, result.Clock = d.offsets.CFO+d.follower.meanOffset(d.layout.Period()), d.offsets.Clock
 	result.SNR = d.measureSNR(stream.OK)
 	d.show(result)
 }
@@ -157,6 +163,9 @@ func (d *demodulator) estimateAgain() {
 	}
 	if refines {
 		d.rx.Refine(d.belief)
+		if d.following() && d.followEstimate() {
+			d.rx.Refine(d.belief)
+		}
 	}
 	d.rx.Detect().Demap(d.soft, d.constellation)
 	d.codec.Update(d.soft)
@@ -165,13 +174,20 @@ func (d *demodulator) estimateAgain() {
 // correctOffsets aligns the burst again if the decisions show that it pays.
 func (d *demodulator) correctOffsets() bool {
 	left, n := d.rx.DecisionOffsets(d.belief), d.Samples(d.burst.Header)
+	if d.following() {
+		left.CFO = 0 // followEstimate sees to it
+	}
 	if left.Harm(n, scheme.Band)*d.snr < negligible {
 		return false
 	}
 	d.offsets = scheme.AddOffsets(d.applied, left)
+	d.realign()
+	return true
+}
+
+func (d *demodulator) realign() {
 	d.align()
 	d.rx.Load(d.blocksAt(d.aligned, d.window))
-	return true
 }
 
 // measureSNR uses the pilots where they are enough for a fraction of a dB, and the decoded data elsewhere.
