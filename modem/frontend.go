@@ -20,7 +20,7 @@ type frontEnd struct {
 	step     float64 // of the mixer, in radians per sample
 	memory   float64 // of the level meter, per block
 	lanes    []lane
-	block    [frontend.Block]complex64
+	block    []complex64
 
 	phase           float64
 	power, clipping float64
@@ -36,14 +36,16 @@ type lane struct {
 
 func newFrontEnd(p *Profile, info radio.Info) (*frontEnd, error) {
 	const meterSeconds = 0.25
+	corrector := frontend.Corrector{Oversampling: info.Rate / p.Rate()}
+	block := corrector.BlockLen()
 	f := &frontEnd{
-		channels: info.Channels, lanes: make([]lane, p.Antennas()),
+		channels: info.Channels, lanes: make([]lane, p.Antennas()), block: make([]complex64, block),
 		step:   -2 * math.Pi * info.Offset / info.Rate,
-		memory: frontend.Block / (meterSeconds * info.Rate),
+		memory: float64(block) / (meterSeconds * info.Rate),
 	}
 	for i := range f.lanes {
 		l := &f.lanes[i]
-		l.waiting = make([]complex64, 0, frontend.Block)
+		l.corrector, l.waiting = corrector, make([]complex64, 0, block)
 		if info.Rate != p.Rate() {
 			var err error
 			if l.resampler, err = resample.New(info.Rate, p.Rate(), passband(p, info.Rate, 0.45)); err != nil {
@@ -57,21 +59,25 @@ func newFrontEnd(p *Profile, info radio.Info) (*frontEnd, error) {
 // process appends what the interleaved samples complete to each antenna's slice of dst.
 func (f *frontEnd) process(dst [][]complex64, samples []complex64) {
 	for len(samples) > 0 {
-		if f.channels == 1 && len(f.lanes[0].waiting) == 0 && len(samples) >= frontend.Block {
-			dst[0] = f.convert(dst[0], &f.lanes[0], samples[:frontend.Block])
+		if f.channels == 1 && len(f.lanes[0].waiting) == 0 && len(samples) >= len(f.block) {
+			dst[0] = f.convert(dst[0], &f.lanes[0], samples[:len(f.block)])
 			f.advance()
-			samples = samples[frontend.Block:]
+			samples = samples[len(f.block):]
 			continue
 		}
-		n := min(frontend.Block-len(f.lanes[0].waiting), len(samples)/f.channels)
+		n := min(len(f.block)-len(f.lanes[0].waiting), len(samples)/f.channels)
 		for a := range f.lanes {
 			l := &f.lanes[a]
+			if f.channels == 1 {
+				l.waiting = append(l.waiting, samples[:n]...)
+				continue
+			}
 			for i := range n {
 				l.waiting = append(l.waiting, samples[i*f.channels+a])
 			}
 		}
 		samples = samples[n*f.channels:]
-		if len(f.lanes[0].waiting) == frontend.Block {
+		if len(f.lanes[0].waiting) == len(f.block) {
 			f.convertWaiting(dst)
 		}
 	}
@@ -100,7 +106,7 @@ func (f *frontEnd) convertWaiting(dst [][]complex64) {
 
 func (f *frontEnd) advance() {
 	if f.step != 0 {
-		f.phase = math.Remainder(f.phase+f.step*frontend.Block, 2*math.Pi)
+		f.phase = math.Remainder(f.phase+f.step*float64(len(f.block)), 2*math.Pi)
 	}
 }
 
@@ -124,14 +130,10 @@ func (f *frontEnd) convert(dst []complex64, l *lane, src []complex64) []complex6
 func (f *frontEnd) meter(r frontend.Report) {
 	f.blocks++
 	f.invalid += int64(r.Invalid)
-	var clipped float64
-	if r.Clipped {
-		clipped = 1
-	}
 	// The tiny terms keep a long silence from decaying into slow denormal numbers.
 	weight := max(f.memory, 1/float64(f.blocks))
 	f.power += weight * (r.Power + 1e-40 - f.power)
-	f.clipping += weight * (clipped + 1e-40 - f.clipping)
+	f.clipping += weight * (r.Clipped + 1e-40 - f.clipping)
 }
 
 func (f *frontEnd) report(s *ReceiverStats) {

@@ -27,14 +27,14 @@ type dcTracker struct {
 
 // follow takes a block with its moments, and returns the index from which the
 // new level holds. After a jump, one level for the whole block would leave the step in it.
-func (t *dcTracker) follow(x []complex64, m *moments) (step int) {
+func (t *dcTracker) follow(x []complex64, m *moments, oversampling float64) (step int) {
 	miss, noise := m.mean-t.level, m.meanVariance
 	t.quietest = min(noise, cmp.Or(t.quietest*quietRise, noise))
 	t.variance += dcDrift * t.quietest
 	if power(miss) > dcJump*(t.variance+noise) {
 		step = stepAt(x, t.level)
 		var after moments
-		after.measure(x[step:])
+		after.measure(x[step:], oversampling)
 		t.restart(after.mean, after.meanVariance)
 		return step
 	}

@@ -4,11 +4,12 @@ package frontend
 
 import (
 	"math"
+	"slices"
 
 	"github.com/ofdmlink/ofdmlink/internal/kernel/fused"
 )
 
-// Block is the number of samples that share one correction.
+// Block is the number of samples that share one correction, at the waveform's own rate.
 const Block = 256
 
 const (
@@ -35,6 +36,9 @@ const (
 
 // Corrector cleans one antenna's samples. The zero value is ready for use.
 type Corrector struct {
+	// Oversampling is how many times the stream's rate exceeds the waveform's, if it does.
+	Oversampling float64
+
 	lastPeak float32
 	dc       dcTracker
 
@@ -45,7 +49,7 @@ type Corrector struct {
 // Report is what Correct saw in one block.
 type Report struct {
 	Power   float64 // mean, without DC
-	Clipped bool    // some sample is at full scale
+	Clipped float64 // the share of the runs of Block samples that reach full scale
 	Invalid int     // samples that were not finite, or too large, and were blanked
 }
 
@@ -53,11 +57,11 @@ type Report struct {
 type moments struct {
 	mean, squares complex128 // E[z] and E[z²]
 	variance      float64
-	meanVariance  float64 // that of mean, if the samples are independent
+	meanVariance  float64 // that of mean, if the samples are signal
 	energy, peak  float32
 }
 
-func (m *moments) measure(x []complex64) {
+func (m *moments) measure(x []complex64, oversampling float64) {
 	sum, squares, energy, peak := fused.Moments(x)
 	share := 1 / float64(len(x))
 	m.mean, m.squares = complex128(sum)*complex(share, 0), complex128(squares)*complex(share, 0)
@@ -65,23 +69,29 @@ func (m *moments) measure(x []complex64) {
 	// Rounding leaves about 1e-7 of a large DC's power in the difference.
 	total := float64(energy) * share
 	m.variance = max(total-power(m.mean), 1e-7*total)
-	m.meanVariance = m.variance * share
+	m.meanVariance = m.variance * min(share*max(oversampling, 1), 1)
 }
 
-// Correct cleans one Block, or a shorter last one, from src into dst.
+// BlockLen is the number of samples that share one correction. They last about as long
+// as a Block of the waveform: in less time a narrow signal near the centre would pass for DC.
+func (c *Corrector) BlockLen() int { return Block * max(int(c.Oversampling), 1) }
+
+// Correct cleans BlockLen samples, or fewer at the end, from src into dst.
 func (c *Corrector) Correct(dst, src []complex64) (r Report) {
 	var m moments
-	m.measure(src)
+	m.measure(src, c.Oversampling)
 	if math.IsNaN(float64(m.energy)) || m.peak > maxSample {
 		r.Invalid = c.blank(dst, src, maxSample)
 		src = dst
-		m.measure(src)
+		m.measure(src, c.Oversampling)
 	}
-	r.Clipped, r.Power = m.peak >= rail, m.variance
+	if r.Power = m.variance; m.peak >= rail {
+		r.Clipped = clippedShare(src)
+	}
 	for round := 0; round < pulseRounds && m.peak > pulseRise*c.lastPeak && m.peak*m.peak > pulseShare*m.energy; round++ {
 		c.blank(dst, src, m.peak/pulseRise)
 		src = dst
-		m.measure(src)
+		m.measure(src, c.Oversampling)
 	}
 	c.lastPeak = m.peak
 	if m.energy == 0 {
@@ -91,12 +101,23 @@ func (c *Corrector) Correct(dst, src []complex64) (r Report) {
 	improper := (m.squares - m.mean*m.mean) * complex(1/m.variance, 0)
 	image := complex64(c.trackImage(improper, math.Sqrt(m.variance)))
 	before := c.dc.level
-	step := c.dc.follow(src, &m)
+	step := c.dc.follow(src, &m, c.Oversampling)
 	if step > 0 {
 		fused.Balance(dst[:step], src, complex64(before), image)
 	}
 	fused.Balance(dst[step:], src[step:], complex64(c.dc.level), image)
 	return r
+}
+
+func clippedShare(x []complex64) float64 {
+	var runs, clipped float64
+	for run := range slices.Chunk(x, Block) {
+		if _, _, _, peak := fused.Moments(run); peak >= rail {
+			clipped++
+		}
+		runs++
+	}
+	return clipped / runs
 }
 
 // trackImage returns the image's gain, which is half of E[z²]/E|z|². Loud blocks

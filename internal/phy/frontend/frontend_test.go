@@ -59,10 +59,10 @@ func TestBadSamplesAreBlankedAndCounted(t *testing.T) {
 	x[3], x[4], x[200] = complex(float32(math.NaN()), 0), complex(0, float32(math.Inf(-1))), 1e38
 	var c Corrector
 	r := c.Correct(x, x)
-	if energy := vec.Energy(x); r.Invalid != 3 || r.Clipped || !(energy > 2 && energy < 3) {
+	if energy := vec.Energy(x); r.Invalid != 3 || r.Clipped != 0 || !(energy > 2 && energy < 3) {
 		t.Errorf("%+v, energy %v", r, energy)
 	}
-	if x[0] = 1; !c.Correct(x, x).Clipped {
+	if x[0] = 1; c.Correct(x, x).Clipped != 1 {
 		t.Error("a sample at full scale is not reported")
 	}
 }
