@@ -17,6 +17,9 @@ type Settings struct {
 	Frequency float64
 	// Rate is in samples per second. 0 picks what suits the device.
 	Rate float64
+	// Bandwidth is the width of the signal in Hz, by which a device picks its rate,
+	// offset and filter. 0 stands for the default profile's 1.7 MHz.
+	Bandwidth float64
 	// Offset is how far below Frequency to tune, in Hz. Nil picks what suits the device.
 	Offset *float64
 	// Gain is in dB. Nil means automatic for a receiver and low for a transmitter.

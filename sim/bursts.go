@@ -13,6 +13,8 @@ const (
 	idleLevel = 1.01 / 127
 	// gapSamples is the shortest silence, at the waveform's rate, that ends a burst.
 	gapSamples = 64
+	// longestGap, in seconds, ends a burst of however slow a waveform.
+	longestGap = 1e-3
 )
 
 // zeroInvalid replaces the samples that no transmitter could send, and counts them.

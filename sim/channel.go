@@ -5,8 +5,8 @@
 // A Channel is a filter on slices. A Radio puts one between a radio.Sink and a
 // radio.Source. The same configuration and input give the same output.
 //
-// A burst is what lies between two silences of at least 32 µs (64 samples of
-// the waveform). Silence is exact zeros, or the constant that stands for zero
+// A burst is what lies between two silences of at least 64 samples of the waveform
+// (32 µs by default), or of 1 ms if that is less. Silence is exact zeros, or the constant that stands for zero
 // in an 8-bit file. An input without silence is one long burst.
 package sim
 
@@ -37,7 +37,7 @@ const (
 
 // Truth is what a channel has drawn and measured.
 type Truth struct {
-	// CFO is the carrier offset in Hz.
+	// CFO is the carrier offset in Hz, before any drift.
 	CFO float64
 	// ClockPPM is how fast the transmitter's clock runs against the receiver's:
 	// output sample n is the input at n·(1+ClockPPM/1e6).
@@ -92,7 +92,7 @@ func New(cfg Config) (*Channel, error) {
 		c.clock = newSampleClock(c.truth.ClockPPM, cfg.RxAntennas)
 	}
 	oversampling := cfg.Rate / cfg.Bandwidth
-	c.finder = burstFinder{antennas: cfg.TxAntennas, gap: int(math.Ceil(gapSamples * max(oversampling, 1)))}
+	c.finder = burstFinder{antennas: cfg.TxAntennas, gap: int(math.Ceil(max(gapSamples, min(gapSamples*oversampling, longestGap*cfg.Rate))))}
 	if len(cfg.Paths) > 0 || cfg.Rayleigh || cfg.Doppler > 0 || cfg.RandomStart || cfg.TxAntennas != cfg.RxAntennas {
 		c.paths, c.lead = newMultipath(cfg, random.New(cfg.Seed, pathStream)), fading.Lead
 		// A burst's echoes must have died away before the next one is drawn.
@@ -110,10 +110,13 @@ func New(cfg Config) (*Channel, error) {
 }
 
 func drawTruth(cfg Config) Truth {
-	crystal := cfg.CrystalPPM * (2*random.New(cfg.Seed, crystalStream).Float64() - 1)
+	rng := random.New(cfg.Seed, crystalStream)
+	crystal := cfg.CrystalPPM * (2*rng.Float64() - 1)
 	t := Truth{CFO: cfg.CFO, ClockPPM: cfg.ClockPPM + crystal, Doppler: cfg.Doppler}
 	if t.CFO == 0 {
 		t.CFO = (cfg.CarrierPPM + crystal) * cfg.Frequency / 1e6
+		room := max((cfg.Rate-occupiedShare*cfg.Bandwidth)/2-math.Abs(cfg.Offset), 0)
+		t.CFO += min(cfg.CFORange, room) * (2*rng.Float64() - 1)
 	}
 	return t
 }

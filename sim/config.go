@@ -66,6 +66,12 @@ type Config struct {
 	CrystalPPM float64
 	// CFO, if not 0, is the carrier offset in Hz whatever the ppm fields say.
 	CFO float64
+	// CFORange adds a carrier offset that is drawn once, uniformly within ±CFORange Hz
+	// or within as much of that as keeps the signal inside the stream.
+	CFORange float64
+	// Drift is how fast the carrier rises, in Hz per second. It turns round
+	// every minute, so that it stays near where it began.
+	Drift float64
 	// Linewidth is the full width at half power, in Hz, of a carrier whose
 	// phase takes a random walk.
 	Linewidth float64
@@ -85,7 +91,7 @@ type Config struct {
 
 // SetPPM fixes the error of carrier and clock alike, as one crystal gives it.
 func (c *Config) SetPPM(ppm float64) {
-	c.CarrierPPM, c.ClockPPM, c.CrystalPPM, c.CFO = ppm, ppm, 0, 0
+	c.CarrierPPM, c.ClockPPM, c.CrystalPPM, c.CFO, c.CFORange = ppm, ppm, 0, 0, 0
 }
 
 const (
@@ -134,6 +140,8 @@ func (c Config) validate() error {
 		{"clock error (ppm)", c.ClockPPM, -maxPPM, maxPPM},
 		{"crystal tolerance (ppm)", c.CrystalPPM, 0, maxPPM},
 		{"carrier offset (Hz)", c.CFO, -c.Rate / 2, c.Rate / 2},
+		{"range of the carrier offset (Hz)", c.CFORange, 0, 1e9},
+		{"carrier drift (Hz/s)", c.Drift, -c.Rate, c.Rate},
 		{"phase noise linewidth (Hz)", c.Linewidth, 0, c.Rate},
 		{"IQ gain imbalance (dB)", c.IQGain, -20, 20},
 		{"IQ phase imbalance (degrees)", c.IQPhase, -80, 80},

@@ -43,6 +43,8 @@ func (c *sampleClock) process(lanes [][]complex64) {
 type carrier struct {
 	phase, step float64 // radians, and radians per sample
 	walk        float64 // standard deviation of a step of the phase noise
+	drift       float64 // the change of step in each sample
+	turn, since int     // samples between the drift's turns, and since the last
 	rng         *random.Rand
 	phasors     []complex64
 }
@@ -51,6 +53,8 @@ func newCarrier(cfg Config, offset float64, rng *random.Rand) *carrier {
 	return &carrier{
 		step:    2 * math.Pi * offset / cfg.Rate,
 		walk:    math.Sqrt(2 * math.Pi * cfg.Linewidth / cfg.Rate),
+		drift:   2 * math.Pi * cfg.Drift / (cfg.Rate * cfg.Rate),
+		turn:    int(min(60*cfg.Rate, math.MaxInt32/2)),
 		rng:     rng,
 		phasors: make([]complex64, laneSize),
 	}
@@ -74,4 +78,9 @@ func (c *carrier) process(lanes [][]complex64) {
 		c.phase += c.step * float64(n)
 	}
 	c.phase = math.Remainder(c.phase, 2*math.Pi)
+	// A block is so short that the frequency may move in steps.
+	c.step += c.drift * float64(n)
+	if c.since += n; c.since >= c.turn {
+		c.drift, c.since = -c.drift, c.since-c.turn
+	}
 }

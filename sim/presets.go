@@ -22,6 +22,7 @@ var presets = []struct {
 	{"awgn", awgn},
 	{"urban", urban},
 	{"cheap", cheap},
+	{"narrow", narrow},
 	{"pedestrian-a", func() Config { return moving(fading.PedestrianA(), 3*kmPerHour) }},
 	{"vehicular-a", func() Config { return moving(fading.VehicularA(), 30*kmPerHour) }},
 	{"phase-noise", func() Config { c := awgn(); c.Linewidth = 50; return c }},
@@ -35,6 +36,8 @@ var presets = []struct {
 //	urban         awgn with COST 207 typical urban paths drawn per burst, 2 ppm,
 //	              IQ imbalance of 0.3 dB and 2°, DC at -18 dB, 8 bits at an RMS of 0.2
 //	cheap         urban with a crystal error drawn within ±100 ppm
+//	narrow        awgn with a carrier drawn within ±100 kHz that drifts 50 Hz/s and is
+//	              2 Hz wide, DC at -20 dB, 8 bits at an RMS of 0.2
 //	pedestrian-a  awgn with the ITU Pedestrian A paths at 3 km/h
 //	vehicular-a   awgn with the ITU Vehicular A paths at 30 km/h
 //	phase-noise   awgn with a carrier 50 Hz wide
@@ -73,6 +76,14 @@ func cheap() Config {
 	c := urban()
 	c.SetPPM(0)
 	c.CrystalPPM = 100
+	return c
+}
+
+func narrow() Config {
+	c := awgn()
+	c.CFORange, c.Drift, c.Linewidth = 100e3, 50, 2
+	c.DC = math.Sqrt(decibel.Power(-20))
+	c.Level, c.Bits = 0.2, 8
 	return c
 }
 

@@ -2,7 +2,8 @@
 // it loads at run time. It was tested on an emulated device only.
 //
 // By default it runs at 8 MS/s and tunes 1.5 MHz below the signal, so that the
-// DC spike and the carrier leak miss it. Info gives the rate and the offset.
+// DC spike and the carrier leak miss it. A signal too wide for that lies in the
+// centre, at a rate that holds it. Info gives the rate and the offset.
 package hackrf
 
 import (
@@ -40,10 +41,10 @@ type Config struct {
 }
 
 // filterFor returns the narrowest baseband filter that passes the signal, but none wider than the rate.
-func filterFor(info radio.Info) uint32 {
+func filterFor(s radio.Settings, info radio.Info) uint32 {
 	chosen := filters[0]
 	for _, width := range filters {
-		if chosen < 2*(math.Abs(info.Offset)+tuning.HalfWidth) && width <= info.Rate {
+		if chosen < 2*(math.Abs(info.Offset)+tuning.HalfWidth(s)) && width <= info.Rate {
 			chosen = width
 		}
 	}

@@ -56,10 +56,13 @@ func TestOffsetAndFilter(t *testing.T) {
 		{radio.Settings{Frequency: 915e6, Offset: new(0.0)}, 0, 2.5e6},
 		{radio.Settings{Frequency: 915e6, Rate: 2e6}, 0, 1.75e6},
 		{radio.Settings{Frequency: 915e6, Rate: 20e6, Offset: new(-5e6)}, -5e6, 14e6},
+		{radio.Settings{Frequency: 434e6, Bandwidth: 23e3}, 1.5e6, 5.5e6},
+		{radio.Settings{Frequency: 1280e6, Bandwidth: 6.8e6}, 0, 7e6},
+		{radio.Settings{Frequency: 2400e6, Bandwidth: 17e6}, 0, 20e6},
 	} {
 		info := rt.Must(tuning.HackRFSink(c.Settings))
-		if info.Offset != c.offset || info.Frequency+info.Offset != c.Frequency || filterFor(info) != c.filter {
-			t.Errorf("%+v: %+v with a filter of %d", c.Settings, info, filterFor(info))
+		if info.Offset != c.offset || info.Frequency+info.Offset != c.Frequency || filterFor(c.Settings, info) != c.filter {
+			t.Errorf("%+v: %+v with a filter of %d", c.Settings, info, filterFor(c.Settings, info))
 		}
 	}
 }

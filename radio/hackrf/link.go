@@ -53,7 +53,7 @@ func (d *dialer) start(l *link, setGains func() error) error {
 	lib := d.lib
 	err = cmp.Or(
 		lib.failure("set its sample rate", lib.setRate(dev, d.info.Rate/crystal)),
-		lib.failure("set its filter", lib.setFilter(dev, filterFor(d.info))), // after the rate, which resets it
+		lib.failure("set its filter", lib.setFilter(dev, filterFor(d.config.Settings, d.info))), // after the rate, which resets it
 		lib.failure("tune", lib.setFrequency(dev, uint64(math.Round(d.info.Frequency/crystal)))),
 		setGains(),
 		lib.failure("set its amplifier", lib.setAmp(dev, d.config.Amp)),

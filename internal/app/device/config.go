@@ -7,6 +7,7 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/internal/base/si"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
+	"github.com/ofdmlink/ofdmlink/internal/phy/profile"
 	"github.com/ofdmlink/ofdmlink/modem"
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/hackrf"
@@ -50,7 +51,7 @@ func orZero(v *float64) float64 {
 
 func (c *Config) settings() radio.Settings {
 	return radio.Settings{
-		Frequency: c.Frequency, Rate: c.Rate, Offset: c.Offset, Gain: c.Gain, PPM: orZero(c.PPM),
+		Frequency: c.Frequency, Rate: c.Rate, Bandwidth: c.Profile.Bandwidth(), Offset: c.Offset, Gain: c.Gain, PPM: orZero(c.PPM),
 		BiasTee: c.BiasTee, Notify: c.Notify,
 		// Nothing orders the start of two programs on a network.
 		Wait: c.Wait || c.Kind == RTLTCP,
@@ -63,7 +64,7 @@ func (c *Config) hackRF() hackrf.Config {
 
 func (c *Config) fileOptions() iqfile.Options {
 	return iqfile.Options{
-		Format: c.Format, Rate: c.Rate, DefaultRate: c.Profile.Rate(), MinRate: c.minRate(orZero(c.Offset)),
+		Format: c.Format, Rate: c.Rate, DefaultRate: c.Profile.FileRate(), MinRate: c.minRate(orZero(c.Offset)),
 		Offset: orZero(c.Offset), Channels: c.Profile.Antennas(), Notify: c.Notify,
 	}
 }
@@ -71,12 +72,15 @@ func (c *Config) fileOptions() iqfile.Options {
 // minRate is the lowest sample rate that holds the signal at an offset.
 func (c *Config) minRate(offset float64) float64 { return c.Profile.Bandwidth() + 2*math.Abs(offset) }
 
+// simulatedRate by default leaves a narrow signal room for a crystal's error.
+func (c *Config) simulatedRate() float64 { return cmp.Or(c.Rate, profile.RoomyRate(c.Profile.Rate())) }
+
 func (c *Config) simulation() (sim.Config, error) {
 	s, err := sim.Preset(c.Channel)
 	if err != nil {
 		return s, err
 	}
-	s.Seed, s.Rate, s.Bandwidth = c.Seed, c.Rate, c.Profile.Rate()
+	s.Seed, s.Rate, s.Bandwidth = c.Seed, c.simulatedRate(), c.Profile.Rate()
 	s.Frequency, s.Offset, s.TxAntennas = c.Frequency, orZero(c.Offset), c.Profile.Antennas()
 	if c.SNR != nil {
 		s.SNR = *c.SNR
@@ -130,7 +134,7 @@ func (c *Config) plan(transmit bool) (radio.Info, error) {
 	case Virtual:
 		info.Channels = 1
 	}
-	info.Rate = cmp.Or(c.Rate, c.Profile.Rate())
+	info.Rate = c.simulatedRate()
 	if info.Rate < c.minRate(info.Offset) {
 		return info, nil // Check says why
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/internal/base/si"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
+	"github.com/ofdmlink/ofdmlink/modem"
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/iqfile"
 	"github.com/ofdmlink/ofdmlink/sim"
@@ -33,6 +34,8 @@ type filter struct {
 	env               *cli.Env
 	impairments       *impairments
 	format, outFormat string
+	profileName       string
+	profile           *modem.Profile
 	rate, frequency   si.Value
 	offset            si.Value
 	antennas          int
@@ -49,6 +52,7 @@ Choose a preset with --channel; the other flags change its impairments one by on
 The same flags and input give the same output.`,
 		Example: `  ofdmtx --radio - < f | ofdmsim channel --channel cheap --snr 12 | ofdmrx --radio - > g
   ofdmsim channel --channel cheap --ppm 73 --snr 6 --out-format cu8 < tx.cf32 > rx.cu8
+  ofdmsim channel --channel narrow --profile ksp-25k --snr 3 < tx.cf32 > rx.cf32
   ofdmsim channel --paths 0:-6,15us:0 --cfo -150k --format cs8 --rate 8M < tx.cs8 > rx.cs8
   ofdmsim channel --channel vehicular-a --doppler 200 --antennas 2 < tx.cf32 > rx.cf32`,
 		Args: cobra.NoArgs,
@@ -61,7 +65,8 @@ The same flags and input give the same output.`,
 	f.impairments = addImpairments(flags)
 	flags.StringVar(&f.format, "format", "cf32", "sample `format`: cf32, cs16, cs8, cu8, ...")
 	flags.StringVar(&f.outFormat, "out-format", "", "the output's `format` (default: as the input)")
-	flags.Var(&f.rate, "rate", "sample rate (default 2M)")
+	flags.StringVar(&f.profileName, "profile", modem.Profiles()[0], "refer --snr to this `profile`'s rate")
+	flags.Var(&f.rate, "rate", "sample rate (default: as ofdmtx writes the profile, 2M)")
 	flags.Var(&f.frequency, "freq", "carrier in `Hz`, which turns ppm and speed into Hz (default 915M)")
 	flags.Var(&f.offset, "offset", "how far above the stream's centre the signal lies, in `Hz`")
 	flags.IntVar(&f.antennas, "antennas", 1, "interleaved antennas, up to 4")
@@ -80,7 +85,11 @@ func (f *filter) settings() (cfg sim.Config, in, out iqfile.Format, err error) {
 	if cfg, err = f.impairments.config(); err != nil {
 		return cfg, in, out, err
 	}
-	cfg.Rate, cfg.Frequency, cfg.Offset = float64(f.rate), float64(f.frequency), float64(f.offset)
+	if f.profile, err = modem.LoadProfile(f.profileName); err != nil {
+		return cfg, in, out, &cli.FlagError{Flag: "profile", Err: err}
+	}
+	cfg.Bandwidth, cfg.Rate = f.profile.Rate(), cmp.Or(float64(f.rate), f.profile.FileRate())
+	cfg.Frequency, cfg.Offset = float64(f.frequency), float64(f.offset)
 	cfg.TxAntennas, cfg.RxAntennas = f.antennas, f.rxAntennas
 	if cfg.Bits == 8 && out == iqfile.CS8 {
 		// The format is the converter. Its codes lie half a step from the
@@ -103,7 +112,7 @@ func (f *filter) run(ctx context.Context, stdin io.Reader, stdout io.Writer) err
 		return errors.New("standard output is also the input, which would never end: choose another path")
 	}
 	source, err := iqfile.NewReader(stdin, iqfile.Options{
-		Format: in, Rate: cfg.Rate, DefaultRate: defaultRate, Channels: cfg.TxAntennas, Notify: f.env.Notify,
+		Format: in, Rate: float64(f.rate), DefaultRate: cfg.Rate, Channels: cfg.TxAntennas, Notify: f.env.Notify,
 	})
 	if err != nil {
 		return cli.Failed(err)

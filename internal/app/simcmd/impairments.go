@@ -23,7 +23,7 @@ type override struct {
 
 // overrides apply in this order, whatever their order on the command line.
 var overrides = []override{
-	{"snr", "signal power within bursts over noise power in 2 MHz, in `dB`, or inf (default 20; ideal has no noise)",
+	{"snr", "signal power within bursts over noise power in the profile's rate, in `dB`, or inf (default 20; ideal has no noise)",
 		func(c *sim.Config, v float64) { c.SNR = v }},
 	{"signal-rms", "the input's `RMS` within bursts (default: measured on the first burst)",
 		func(c *sim.Config, v float64) { c.SignalPower = v * math.Abs(v) }},
@@ -32,7 +32,9 @@ var overrides = []override{
 	{"clock-ppm", "the same for the sample clock alone, in `ppm`",
 		func(c *sim.Config, v float64) { c.ClockPPM = v }},
 	{"cfo", "carrier offset alone, in `Hz`",
-		func(c *sim.Config, v float64) { c.CFO, c.CarrierPPM = v, 0 }},
+		func(c *sim.Config, v float64) { c.CFO, c.CarrierPPM, c.CFORange = v, 0, 0 }},
+	{"drift", "how fast the carrier rises, in `Hz` per second; it turns round every minute",
+		func(c *sim.Config, v float64) { c.Drift = v }},
 	{"doppler", "greatest Doppler shift of Jakes fading, in `Hz`; 0 holds the paths still in each burst",
 		func(c *sim.Config, v float64) { c.Doppler, c.Speed = v, 0 }},
 	{"linewidth", "phase noise, as the carrier's width in `Hz`",
@@ -100,7 +102,8 @@ func (m *impairments) config() (sim.Config, error) {
 	if err != nil {
 		return cfg, err
 	}
-	cfg.SetPPM(drawn.Truth().ClockPPM)
+	crystal := drawn.Truth().ClockPPM
+	cfg.CarrierPPM, cfg.ClockPPM, cfg.CrystalPPM = crystal, crystal, 0
 
 	for i, o := range overrides {
 		if m.flags.Changed(o.name) {

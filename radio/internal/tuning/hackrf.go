@@ -3,6 +3,7 @@ package tuning
 import (
 	"cmp"
 	"errors"
+	"math"
 
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/internal/report"
@@ -11,11 +12,20 @@ import (
 const (
 	hackRF = "the HackRF"
 	// hackRFRate is the lowest at which the converter and its filter are specified.
-	hackRFRate   = 8e6
-	hackRFOffset = 1.5e6
-	// HalfWidth holds the signal, its frequency error and a filter's slope, in Hz.
-	HalfWidth = 1.25e6
+	hackRFRate    = 8e6
+	hackRFOffset  = 1.5e6
+	hackRFTopRate = 20e6
 )
+
+// HalfWidth is half of what a baseband filter must pass, in Hz. Up to the default
+// profile's width, that has room for a frequency error and the filter's slope.
+func HalfWidth(s radio.Settings) float64 { return max(1.25e6, s.Bandwidth/2) }
+
+// hackRFRateFor is the lowest whole number of MS/s, from hackRFRate on, that a signal fills by at most 85%.
+func hackRFRateFor(bandwidth float64) float64 {
+	const step, filled, rounding = 1e6, 0.85, 1e-9
+	return min(max(step*math.Ceil(bandwidth/filled/step-rounding), hackRFRate), hackRFTopRate)
+}
 
 // The HackRF's highest gains, in dB.
 const (
@@ -49,8 +59,8 @@ func HackRFSink(s radio.Settings) (radio.Info, error) {
 }
 
 func anyHackRF(s radio.Settings) (radio.Info, error) {
-	reach, rates := frequencies(1e6, 6e9), span{"sample rate", 2e6, 20e6, report.Rate}
-	info := radio.Info{Rate: cmp.Or(s.Rate, hackRFRate), Channels: 1, Live: true}
+	reach, rates := frequencies(1e6, 6e9), span{"sample rate", 2e6, hackRFTopRate, report.Rate}
+	info := radio.Info{Rate: cmp.Or(s.Rate, hackRFRateFor(s.Bandwidth)), Channels: 1, Live: true}
 	if err := rates.check(hackRF, info.Rate); err != nil {
 		return info, err
 	}
@@ -60,7 +70,7 @@ func anyHackRF(s radio.Settings) (radio.Info, error) {
 	switch {
 	case s.Offset != nil:
 		info.Offset = *s.Offset
-	case info.Rate < 2*(hackRFOffset+HalfWidth):
+	case info.Rate < 2*(hackRFOffset+HalfWidth(s)):
 	case s.Frequency-hackRFOffset < reach.low:
 		info.Offset = -hackRFOffset
 	default:
