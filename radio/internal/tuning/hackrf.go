@@ -70,7 +70,7 @@ func anyHackRF(s radio.Settings) (radio.Info, error) {
 	switch {
 	case s.Offset != nil:
 		info.Offset = *s.Offset
-	case info.Rate < 2*(hackRFOffset+HalfWidth(s)):
+	case info.Rate < 2*(hackRFOffset+HalfWidth(s)), HalfWidth(s) > hackRFOffset:
 	case s.Frequency-hackRFOffset < reach.low:
 		info.Offset = -hackRFOffset
 	default:
