@@ -4,7 +4,7 @@ import "github.com/ofdmlink/ofdmlink/internal/base/decibel"
 
 // outputs is the mean power that Limit leaves of an OFDM signal, for inputs from
 // firstInput up in steps of inputStep. All are in dB over the Ceiling.
-var outputs = [...]float64{-10.01, -9.01, -8.03, -7.09, -6.20, -5.40, -4.71, -4.12, -3.63, -3.23, -2.90, -2.64, -2.43, -2.25, -2.11, -2.00, -1.91}
+var outputs = [...]float64{-10.01, -9.01, -8.03, -7.08, -6.20, -5.40, -4.70, -4.11, -3.62, -3.21, -2.88, -2.60, -2.38, -2.20, -2.05, -1.92, -1.82}
 
 const firstInput, inputStep = -10, 1
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/dsp/fft"
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
 )
 
 const (
@@ -31,34 +32,51 @@ const (
 	passEdge, stopEdge = 0.445, 0.47
 )
 
-// steps is the multiple of its excess that each round takes off. The fewer peaks
-// are left, the less of their excess lies in the band. Five rounds of these come within
-// 0.1 dB of the range that the nearest signal under the ceiling would give.
-var steps = [...]float32{0.87, 1, 2.15, 2.55, 5}
+// A round clips some of the four phases of the oversampled signal, and takes a
+// multiple of their excess off.
+type round struct {
+	phases []int
+	step   float32
+}
 
-// shape is the distortion's filter by FFT bin, with the transforms' scale undone.
-var shape = sync.OnceValue(func() []float32 {
-	gains := make([]float32, segment)
-	for bin := range gains {
-		f := float64(min(bin, segment-bin)) / segment
-		s := math.Sin(math.Pi / 2 * min(max((stopEdge-f)/(stopEdge-passEdge), 0), 1))
-		gains[bin] = float32(s * s / (oversampling * segment))
+// rounds was found by a numerical search for the longest range at qpsk-1/2, and comes within
+// 0.1 dB of the nearest signal under the ceiling. Small first steps spare what later ones would undo.
+var rounds = [...]round{
+	{[]int{0}, 0.32}, {[]int{2}, 0.44}, {[]int{1}, 0.4}, {[]int{3}, 0.56},
+	{[]int{0}, 0.71}, {[]int{2}, 0.83}, {[]int{1}, 0.9}, {[]int{3}, 0.9},
+	{[]int{0}, 1.05}, {[]int{2}, 1.08}, {[]int{1}, 1}, {[]int{3}, 0.92},
+	{[]int{0, 1, 2, 3}, 1.07},
+}
+
+// phase has, by FFT bin, the way to one phase of the oversampled signal and back.
+type phase struct {
+	advance [segment]complex64
+	// filter is advance within the distortion's band, and undoes the transforms' scale.
+	filter [segment]complex64
+}
+
+var phases = sync.OnceValue(func() *[oversampling]phase {
+	all := new([oversampling]phase)
+	for bin := range segment {
+		f := math.Remainder(float64(bin)/segment, 1)
+		edge := math.Sin(math.Pi / 2 * min(max((stopEdge-math.Abs(f))/(stopEdge-passEdge), 0), 1))
+		for p := range all {
+			all[p].advance[bin] = stat.Phasor(2 * math.Pi * f * float64(p) / oversampling)
+			all[p].filter[bin] = all[p].advance[bin] * complex(float32(edge*edge/segment), 0)
+		}
 	}
-	return gains
+	return all
 })
 
 // Limiter is for one goroutine.
 type Limiter struct {
-	plan, finePlan *fft.Plan
-	samples        [segment]complex64
-	// spectrum is that of the oversampled segment, and stays zero outside the band.
-	spectrum, fine, clipped [oversampling * segment]complex64
+	// These come first, so that they begin on cache lines.
+	samples, spectrum, clipped, excess [segment]complex64
+	plan                               *fft.Plan
 }
 
 // New returns a Limiter.
-func New() *Limiter {
-	return &Limiter{plan: fft.Must(segment), finePlan: fft.Must(oversampling * segment)}
-}
+func New() *Limiter { return &Limiter{plan: fft.Must(segment)} }
 
 // Limit fills dst from src, a burst within ±stopEdge that has silence on both sides. They must not overlap.
 func (l *Limiter) Limit(dst, src []complex64) {
@@ -75,26 +93,21 @@ func (l *Limiter) Limit(dst, src []complex64) {
 }
 
 func (l *Limiter) limitSegment() {
-	const half, upper = segment / 2, oversampling*segment - segment/2
-	x := l.samples[:]
-	l.plan.Forward(x, x)
-	vec.Scale(l.spectrum[:half], x, 1.0/segment)
-	vec.Scale(l.spectrum[upper:], x[half:], 1.0/segment)
-	for _, step := range steps {
-		excess := l.fine[:]
-		l.finePlan.Inverse(excess, l.spectrum[:])
-		vec.Limit(l.clipped[:], excess, Ceiling)
-		vec.Sub(excess, excess, l.clipped[:])
-		if vec.Energy(excess) == 0 {
-			break
+	x, spectrum, excess := l.samples[:], l.spectrum[:], l.excess[:]
+	l.plan.Forward(spectrum, x)
+	vec.Scale(spectrum, spectrum, 1.0/segment)
+	for _, r := range rounds {
+		clear(excess)
+		for _, p := range r.phases {
+			phase := &phases()[p]
+			vec.Mul(x, spectrum, phase.advance[:])
+			l.plan.Inverse(x, x)
+			vec.Limit(l.clipped[:], x, Ceiling)
+			vec.Sub(x, x, l.clipped[:])
+			l.plan.Forward(x, x)
+			vec.AddMulConj(excess, x, phase.filter[:])
 		}
-		l.finePlan.Forward(excess, excess)
-		vec.MulReal(x[:half], excess, shape())
-		vec.MulReal(x[half:], excess[upper:], shape()[half:])
-		vec.AddScaled(l.spectrum[:half], x, complex(-step, 0))
-		vec.AddScaled(l.spectrum[upper:], x[half:], complex(-step, 0))
+		vec.AddScaled(spectrum, excess, complex(-r.step, 0))
 	}
-	copy(x, l.spectrum[:half])
-	copy(x[half:], l.spectrum[upper:])
-	l.plan.Inverse(x, x)
+	l.plan.Inverse(x, spectrum)
 }

@@ -79,3 +79,11 @@ func TestDriveGivesThePowerAskedFor(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkLimit(b *testing.B) {
+	l, in, out := New(), gaussian(size, 1.3), make([]complex64, size)
+	for b.Loop() {
+		l.Limit(out, in)
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(b.N)/size, "ns/sample")
+}
