@@ -21,13 +21,17 @@ const (
 	pairThreshold    = 22
 	// whiteningFloor keeps the whitening from raising rounding errors to the level of signals.
 	whiteningFloor = 1e-8
+	// spurs is the power, relative to a burst's, at which resamplers leave copies of it.
+	spurs = 1e-5
 )
 
 // A Sighting is a likely preamble.
 type Sighting struct {
 	Start     int64
 	Frequency float64
-	strength  float32 // of the weaker chirp
+	// Level is the power in the middle of its channel, on a scale of the Scanner's own.
+	Level    float32
+	strength float32 // of the weaker chirp, over its surroundings
 }
 
 // A Scanner looks for preambles in overlapping sub-bands. A carrier offset only
@@ -78,7 +82,7 @@ func (s *Scanner) newFilter(chirp []complex64) matchedFilter {
 // maxShift is how far acquire.MaxOffset moves the chirps' peaks apart.
 func (s *Scanner) maxShift() int { return s.chirp / 4 }
 
-// Scan returns the sightings in the Splitter's latest block, the clearest first.
+// Scan returns the sightings in the Splitter's latest block, the loudest first.
 // They are valid until the next call.
 func (s *Scanner) Scan() []Sighting {
 	s.found = s.found[:0]
@@ -94,6 +98,10 @@ func (s *Scanner) Scan() []Sighting {
 		if !slices.ContainsFunc(kept, func(k Sighting) bool { return s.explains(k, weaker) }) {
 			kept = append(kept, weaker)
 		}
+	}
+	slices.SortStableFunc(kept, func(a, b Sighting) int { return cmp.Compare(b.Level, a.Level) })
+	for len(kept) > 0 && kept[len(kept)-1].Level < spurs*kept[0].Level {
+		kept = kept[:len(kept)-1]
 	}
 	return kept
 }
@@ -173,10 +181,13 @@ func (s *Scanner) confirm(band, rising int, strength float32) {
 		if second <= fallingThreshold || strength+second <= pairThreshold {
 			continue
 		}
-		centre := float64(s.lowest+band*s.step) / float64(s.splitter.size)
+		size := float64(s.splitter.size)
+		offset := acquire.MaxOffset * float64(shift) / float64(s.maxShift())
+		middle, quarter := (band*s.step+int((0.5+offset)*size))/fused.Chunk, s.splitter.size/(4*fused.Chunk)
 		s.found = append(s.found, Sighting{
 			Start:     s.splitter.start(s.splitter.blocks-1) + int64(min(rising, falling)+shift/2),
-			Frequency: centre + acquire.MaxOffset*float64(shift)/float64(s.maxShift()),
+			Frequency: float64(s.lowest+band*s.step)/size + offset,
+			Level:     stat.Mean(s.levels[middle-quarter : middle+quarter]),
 			strength:  min(strength, second),
 		})
 	}
