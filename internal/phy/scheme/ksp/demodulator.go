@@ -192,8 +192,9 @@ func (d *demodulator) realign() {
 
 // measureSNR uses the pilots where they are enough for a fraction of a dB, and the decoded data elsewhere.
 func (d *demodulator) measureSNR(decoded bool) float64 {
-	const enoughSNR, enoughBlocks = 2.5, 8
-	short := d.rx.Blocks() < enoughBlocks
+	// A second fit of a long response would cost more than the whole frame, and it has many pilots anyway.
+	const enoughSNR, enoughPilots, longResponse = 2.5, 448, 64
+	short := d.rx.Blocks()*d.layout.Pilots < enoughPilots && d.methods.Taps <= longResponse
 	if decoded && (short || d.snr < enoughSNR) {
 		d.codec.Posterior(d.soft)
 		d.belief.Set(d.constellation, d.soft)
