@@ -9,7 +9,7 @@ import (
 	"unsafe"
 )
 
-const maxLog = 16
+const maxLog = 19
 
 // A Plan transforms slices of one length. It holds scratch space, so it serves
 // one goroutine at a time.
@@ -37,7 +37,7 @@ const (
 	inverse direction = 1
 )
 
-// New returns a plan for n points, where n is a power of two from 2 to 65536.
+// New returns a plan for n points, where n is a power of two from 2 to 524288.
 func New(n int) (*Plan, error) {
 	if n < 2 || n > 1<<maxLog || n&(n-1) != 0 {
 		return nil, fmt.Errorf("FFT length %d is not a power of two from 2 to %d", n, 1<<maxLog)

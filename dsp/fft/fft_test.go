@@ -60,7 +60,7 @@ func checkTransform(t *testing.T, transform func(dst, src []complex64), input []
 }
 
 func TestRefusesBadLengths(t *testing.T) {
-	for _, n := range []int{-4, 0, 1, 3, 1000, 1 << 17} {
+	for _, n := range []int{-4, 0, 1, 3, 1000, 1 << 20} {
 		if _, err := New(n); err == nil {
 			t.Errorf("New(%d) succeeded", n)
 		}

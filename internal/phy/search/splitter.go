@@ -16,7 +16,12 @@ import (
 )
 
 // MaxRatio is the most times that a stream's rate may exceed the waveform's.
-const MaxRatio = 512
+func MaxRatio(head *acquire.Head) int {
+	const longestFFT = 1 << 19
+	return longestFFT / blockSize(head)
+}
+
+func blockSize(head *acquire.Head) int { return 4 * head.PreambleLen() }
 
 // A Splitter turns a stream into the spectra of overlapping blocks.
 type Splitter struct {
@@ -39,7 +44,7 @@ type block []complex64
 // NewSplitter is for a stream at ratio times the waveform's rate, where ratio is a power of two up to MaxRatio.
 func NewSplitter(head *acquire.Head, ratio, antennas int) *Splitter {
 	chirp := head.PreambleLen() / 2
-	s := &Splitter{size: 8 * chirp, hop: 9 * chirp / 2, ratio: ratio, antennas: make([][2]block, antennas)}
+	s := &Splitter{size: blockSize(head), hop: 9 * chirp / 2, ratio: ratio, antennas: make([][2]block, antennas)}
 	s.plan, s.tuning = fft.Must(s.size*ratio), newTuning(s.size, ratio)
 	for a := range s.antennas {
 		s.antennas[a] = [2]block{make(block, s.size*(ratio+1)), make(block, s.size*(ratio+1))}
