@@ -36,6 +36,7 @@ func (d *demodulator) followPilots() {
 	if d.burst.Wander.Over(d.Samples(d.burst.Header)).Walk < steady {
 		return
 	}
+	f.along, f.across = 0, 0
 	f.tracker.Start(d.burst.Wander.Over(l.Period()))
 	l.delayKnown(f.block, min(d.lead()+d.burst.Spread/2, l.Guard))
 	d.rx.folder.pilots(f.reference, f.block)
