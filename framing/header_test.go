@@ -21,6 +21,23 @@ func TestHeaderLayout(t *testing.T) {
 	}
 }
 
+func TestHeaderLayoutOfFormat2(t *testing.T) {
+	h := Header{Version: Version2, Fingerprint: 0xabc, MCS: 7, Kind: 4, Length: MaxBody, Tag: 0x81, Seq: 5*SeqLap + 3}
+	// 0010 101010111100 00111 100 1000001000000 10000001 10000000011
+	want := []byte{0x2a, 0xbc, 0x3c, 0x82, 0x04, 0x0c, 0x03}
+	want = binary.BigEndian.AppendUint16(want, uint16(crc32.ChecksumIEEE(want)))
+	if got := h.Append(nil); !bytes.Equal(got, want) {
+		t.Errorf("got %x, want %x", got, want)
+	}
+	parsed, err := ParseHeader(want)
+	if salt := h.Salt(); err != nil || parsed.Salt() != salt {
+		t.Errorf("the salts differ; %v", err)
+	}
+	if h.Seq = SeqLap + 3; parsed != h {
+		t.Errorf("got %+v", parsed)
+	}
+}
+
 func TestHeaderSurvivesAndDamageShows(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		h := Header{
@@ -59,16 +76,17 @@ func TestFieldsOutOfRangeAreDamageDespiteTheirCheck(t *testing.T) {
 func FuzzParseHeader(f *testing.F) {
 	f.Add(uint64(0x1013c3e8abcdef))
 	f.Add(uint64(0x2013c3e8abcdef))
+	f.Add(uint64(0x3013c3e8abcdef))
 	f.Add(uint64(0x1fffffffffffff))
 	f.Fuzz(func(t *testing.T, fields uint64) {
 		var b [HeaderBytes]byte
 		binary.BigEndian.PutUint64(b[:], fields<<8)
 		binary.BigEndian.PutUint16(b[fieldBytes:], uint16(crc32.ChecksumIEEE(b[:fieldBytes])))
 		h, err := ParseHeader(b[:])
-		if other := b[0]>>4 != Version1; other != errors.Is(err, ErrOtherVersion) {
+		if other := b[0]>>4 != Version1 && b[0]>>4 != Version2; other != errors.Is(err, ErrOtherVersion) {
 			t.Fatalf("version %d gives %v", b[0]>>4, err)
 		}
-		if err == nil && (!bytes.Equal(h.Append(nil), b[:]) || h.Length > MaxPayload || h.MCS.String() == "") {
+		if err == nil && (!bytes.Equal(h.Append(nil), b[:]) || h.Length > MaxBody || h.MCS.String() == "") {
 			t.Fatalf("%x was accepted as %+v", b, h)
 		}
 	})

@@ -10,7 +10,6 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
 	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
-	"github.com/ofdmlink/ofdmlink/internal/phy/profile"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
@@ -159,7 +158,7 @@ func (a *acquisition) admit(sync acquire.Sync) {
 	if damaged && (sync.Start < a.busyUntil || a.stoppedAt != never) {
 		return
 	}
-	ours := sync.Err == nil && h.Profile == a.r.profile.p.Code && h.Length > 0 && a.r.profile.p.Carries(h.MCS)
+	ours := sync.Err == nil && a.r.profile.accepts(h)
 	a.r.count(func(s *ReceiverStats) {
 		s.Detections++
 		switch {
@@ -189,17 +188,6 @@ func (a *acquisition) reserve(index int64) {
 	for i, h := range a.history {
 		a.history[i] = slices.Grow(h, max(int(index-a.first)+2*readSize-len(h), 0))
 	}
-}
-
-func describeForeign(sync acquire.Sync) string {
-	name, custom := profile.Identify(sync.Header.Profile)
-	switch {
-	case sync.Err != nil || name == "":
-		return "one from another version of ofdmlink"
-	case custom:
-		return "a custom one based on " + name
-	}
-	return name
 }
 
 func (a *acquisition) dispatchComplete() {

@@ -5,23 +5,33 @@ import (
 	"time"
 )
 
-// Frame is a burst whose header was read, with what came of its payload.
+// Frame is a burst whose header was read, with what came of its payload. A burst
+// that several packets share gives a Frame for each.
 type Frame struct {
 	// Sample is where the burst begins in the source, and Samples its length there.
 	Sample, Samples int64
 	Seq             uint32
 	Kind            Kind
 	MCS             string
-	// Length is the size that the header announces, in bytes.
+	// Length is the size that was announced for the packet, in bytes.
 	Length int
+	// Index is the packet's place in its burst.
+	Index     int
+	AirFormat int
+	// Station is the sender's name, if it has one. Only Authentic vouches for it.
+	Station string
 
-	// OK reports whether Data passed its CRC. If not, Data is the decoder's best guess.
+	// OK reports whether Data passed its CRC and was not rejected. If not, Data is
+	// the decoder's best guess, or empty if it was rejected or the receiver has a key.
 	OK   bool
 	Data []byte
 	// Extra has the less protected streams of a hierarchical profile.
 	Extra []Stream
 	// Skipped is the number of packets just before this one that gave no Frame.
 	Skipped int
+	// Authentic reports that the receiver's key confirms the frame, and that it is new.
+	Authentic bool
+	Rejected  Rejection
 
 	// SNR is the burst's power over that of the noise in Profile.Rate Hz, in dB.
 	SNR float64
@@ -79,10 +89,19 @@ type ReceiverStats struct {
 
 	Frames      int64 // decoded, whatever the outcome
 	CRCFailures int64
-	Packets     int64 // that passed their CRC
+	Packets     int64 // that passed their CRC and were not rejected
 	Bytes       int64 // in those, without the extra streams
 	// Missing counts the packets known to be lost: those that failed their CRC
 	// or were dropped, and the gaps in the sequence numbers.
 	Missing  int64
 	Restarts int64 // times that the transmitter began to count anew
+	// Switches counts the packets without a name that went on from an earlier number
+	// than the last. A few of them mean that two transmitters take turns.
+	Switches int64
+
+	// These count the rejected frames, by their Rejection.
+	Unprotected, Forged, Replayed, Encrypted int64
+	// Identifications counts the bursts with no packet, and Ignored those of
+	// the stations that SetFrom left out. Neither are among Frames.
+	Identifications, Ignored int64
 }

@@ -17,11 +17,14 @@ const (
 	KindData Kind = iota // a datagram, or a piece of a stream
 	KindFile             // a piece of a file transfer
 	KindTest             // a test pattern
+	KindLink             // a packet of the two-way link
+	// KindIdentification is a frame with no packet, as Transmitter.Identify sends.
+	KindIdentification
 )
 
-var kindNames = [...]string{KindData: "data", KindFile: "file", KindTest: "test"}
+var kindNames = [...]string{KindData: "data", KindFile: "file", KindTest: "test", KindLink: "link", KindIdentification: "identification"}
 
-// String is "data", "file", "test" or "unknown".
+// String is "data", "file", "test", "link", "identification" or "unknown".
 func (k Kind) String() string {
 	if int(k) < len(kindNames) {
 		return kindNames[k]

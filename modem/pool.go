@@ -135,39 +135,16 @@ func (j *job) describe(p *Profile) {
 // deliver hands the frames over until the pool is closed. After handle has
 // failed, it calls stop and discards the rest.
 func (p *pool) deliver(handle func(*Frame) error, stop func()) (err error) {
-	tracker := sequenceTracker{live: p.r.info.Live, rate: p.r.info.Rate}
+	u := newUnpacker(p.r)
+	defer u.finish()
 	for j := range p.order {
 		<-j.decoded
 		if err == nil {
-			p.account(j, &tracker)
-			if err = handle(&j.frame); err != nil {
+			if err = u.unpack(j, handle); err != nil {
 				stop()
 			}
 		}
 		j.group.free <- j
 	}
 	return err
-}
-
-func (p *pool) account(j *job, tracker *sequenceTracker) {
-	f := &j.frame
-	skipped, restarted := tracker.follow(f)
-	f.Skipped = max(skipped, j.droppedBefore)
-	p.r.count(func(s *ReceiverStats) {
-		s.Frames++
-		s.Missing += int64(f.Skipped - j.droppedBefore)
-		if restarted {
-			s.Restarts++
-		}
-		if j.burst.Hurry {
-			s.Hurried++
-		}
-		if f.OK {
-			s.Packets++
-			s.Bytes += int64(len(f.Data))
-		} else {
-			s.CRCFailures++
-			s.Missing++
-		}
-	})
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
+	"github.com/ofdmlink/ofdmlink/modem/internal/body"
 	"github.com/ofdmlink/ofdmlink/modem/internal/ring"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
@@ -21,6 +22,8 @@ type ReceiverConfig struct {
 	// Workers is the number of frames that are decoded at once, up to 64. Zero
 	// means one for each core, up to 4.
 	Workers int
+	// Key, if not nil, rejects every frame that was not sent with it, or was heard before.
+	Key *Key
 }
 
 // Receiver turns a source's samples into frames:
@@ -38,11 +41,13 @@ type Receiver struct {
 	ring    *ring.Ring
 	backlog *backlog
 	front   *frontEnd
+	sealer  body.Sealer
 
 	started, detail atomic.Bool
 
-	mu    sync.Mutex
-	stats ReceiverStats
+	mu       sync.Mutex
+	stats    ReceiverStats
+	stations stations
 }
 
 const (
@@ -69,6 +74,9 @@ func NewReceiver(source radio.Source, config ReceiverConfig) (*Receiver, error) 
 	}
 	if r.workers == 0 {
 		r.workers = min(runtime.GOMAXPROCS(0), defaultWorkers)
+	}
+	if r.sealer, err = config.Key.sealer(); err != nil {
+		return nil, err
 	}
 	if err := p.fits(r.info); err != nil {
 		return nil, err

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/ofdmlink/ofdmlink/dsp/resample"
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/framing"
+	"github.com/ofdmlink/ofdmlink/internal/base/duty"
 	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/phy/limiter"
@@ -25,13 +25,21 @@ type TransmitterConfig struct {
 	MCS string
 	// Gap is the silence after each burst.
 	Gap time.Duration
-	// DutyCycle, if not zero, is the largest share of the time that is spent
+	// DutyCycle, if not zero, is the largest share of any hour that is spent
 	// sending, up to 1. It lengthens the gaps.
 	DutyCycle float64
 	// Boost raises the mean power, and limits the peaks so that they still fit.
 	Boost Boost
 	// LeadIn is extra signal before each burst, for an amplifier that switches on late.
 	LeadIn time.Duration
+
+	// AirFormat is 1 or 2. Zero means 1, unless the profile or a field below needs 2.
+	AirFormat int
+	// Station, if not empty, is a name that every burst carries in plain ASCII. See ParseStation.
+	Station string
+	// Key, if not nil, encrypts and authenticates the packets, or with Readable only authenticates them.
+	Key      *Key
+	Readable bool
 }
 
 // Packet is the payload of one burst.
@@ -42,11 +50,19 @@ type Packet struct {
 	// Extra has the less protected streams of a hierarchical profile, up to
 	// MaxPacket bytes each. The longest stream sets the length of the burst.
 	Extra [][]byte
+	// More has further packets of the same kind that share the burst, in air
+	// format 2 and without Extra. All the packets together, with ShareCost for
+	// each, may have MaxPacket bytes.
+	More [][]byte
 }
+
+// ShareCost is the most bytes that a packet adds to its own in a shared burst.
+const ShareCost = 2
 
 // TransmitterStats counts what has been sent.
 type TransmitterStats struct {
 	Packets int64
+	Bursts  int64         // those that only identify included
 	Bytes   int64         // in all streams
 	Samples int64         // given to the sink on each channel, gaps included
 	AirTime time.Duration // of the bursts alone
@@ -60,18 +76,14 @@ type Transmitter struct {
 	info      radio.Info
 	maker     *burstMaker
 	resampler *resample.Resampler // nil at the waveform's own rate
-	seq       uint32
+	packer    *packer
+	budget    *duty.Budget
 
-	streams        [][]byte
-	resampled, out []complex64
+	resampled, out, silence []complex64
 
 	mu    sync.Mutex
 	stats TransmitterStats
 }
-
-// silenceRun bounds the samples of silence in one write, so that a long gap
-// needs no memory and can be interrupted.
-const silenceRun = 1 << 15
 
 // NewTransmitter prepares to send to sink, which the caller closes afterwards.
 func NewTransmitter(sink radio.Sink, config TransmitterConfig) (*Transmitter, error) {
@@ -93,7 +105,7 @@ func NewTransmitter(sink radio.Sink, config TransmitterConfig) (*Transmitter, er
 	if err != nil {
 		return nil, err
 	}
-	t.maker = newBurstMaker(p.p.Scheme, leadIn)
+	t.maker, t.budget = newBurstMaker(p.p.Scheme, leadIn), duty.New(config.DutyCycle)
 	return t, nil
 }
 
@@ -111,15 +123,17 @@ func (t *Transmitter) configure() (err error) {
 	if !(c.DutyCycle >= 0 && c.DutyCycle <= 1) {
 		return errkind.Errorf(ErrConfig, "the duty cycle of %v is out of range: use a share between 0 and 1", c.DutyCycle)
 	}
+	if t.packer, err = newPacker(c); err != nil {
+		return err
+	}
 	return cmp.Or(t.SetMCS(c.MCS), t.SetBoost(c.Boost))
 }
 
 // SetMCS chooses the MCS of the packets that follow, as TransmitterConfig.MCS does.
 func (t *Transmitter) SetMCS(name string) error {
-	p := t.config.Profile
-	mcs, err := p.parseMCS(name)
+	mcs, err := t.config.Profile.parseMCS(name)
 	if err == nil {
-		t.mcs, t.streams = mcs, scratch.Resize(t.streams, p.p.Scheme.Streams(mcs))
+		t.mcs = mcs
 	}
 	return err
 }
@@ -129,71 +143,56 @@ func (t *Transmitter) AirTime(bytes int) (time.Duration, error) {
 	if err := checkLength(bytes); err != nil {
 		return 0, err
 	}
-	p := t.config.Profile
-	samples := t.maker.leadIn + burstLen(p.p.Scheme, framing.Header{MCS: t.mcs, Length: bytes})
-	return time.Duration(float64(samples) / p.Rate() * float64(time.Second)), nil
+	return t.airTime(bytes), nil
 }
 
+func (t *Transmitter) airTime(bytes int) time.Duration {
+	p := t.config.Profile
+	samples := t.maker.leadIn + burstLen(p.p.Scheme, t.packer.announce(t.mcs, bytes))
+	return time.Duration(float64(samples) / p.Rate() * float64(time.Second))
+}
+
+// AirFormat is the air format that is sent, 1 or 2.
+func (t *Transmitter) AirFormat() int { return int(t.packer.header.Version) }
+
 // ExtraStreams is the most entries that Packet.Extra may have.
-func (t *Transmitter) ExtraStreams() int { return len(t.streams) - 1 }
+func (t *Transmitter) ExtraStreams() int { return t.config.Profile.p.Scheme.Streams(t.mcs) - 1 }
 
 // Send writes one whole burst and its gap. Packets are numbered from 0. If ctx
-// ends, the burst is still finished, but a long gap is cut short.
+// ends, the burst is still finished, but a long gap is cut short. Only a burst
+// that has to wait for the duty cycle is then not sent, and ctx's error returned.
 func (t *Transmitter) Send(ctx context.Context, p Packet) error {
-	h, bytes, err := t.prepare(p)
+	if len(p.Extra) > t.ExtraStreams() {
+		return errkind.Errorf(ErrPacket, "profile %s at %s carries %d extra streams, not %d: use a hierarchical profile, or a larger constellation",
+			t.config.Profile.Name(), t.mcs, t.ExtraStreams(), len(p.Extra))
+	}
+	if err := t.packer.check(p); err != nil {
+		return err
+	}
+	burst := t.modulate(p)
+	if err := t.awaitBudget(ctx, t.duration(burst)+t.identification()); err != nil {
+		return err
+	}
+	left, err := t.emit(burst, t.gapAfter(burst, t.config.Gap))
 	if err != nil {
 		return err
 	}
-	burst := t.convert(t.maker.make(h, t.streams, t.boostAt(h.MCS)))
-	gap := t.config.Gap.Seconds() * t.info.Rate
-	if d := t.config.DutyCycle; d > 0 {
-		gap = max(gap, math.Ceil(float64(burst)*(1/d-1)))
-	}
-	left := int64(math.Round(gap))
-	if left, err = t.write(left); err != nil {
-		return err
-	}
-	t.seq = (t.seq + 1) % framing.SeqModulus
+	t.count(p)
+	return t.rest(ctx, left)
+}
+
+// modulate puts a packet's burst into out, and returns its length there.
+func (t *Transmitter) modulate(p Packet) int64 {
+	h, streams := t.packer.pack(p, t.mcs, 1+t.ExtraStreams())
+	return int64(t.convert(t.maker.make(h, streams, t.boostAt(h.MCS))))
+}
+
+func (t *Transmitter) count(p Packet) {
+	t.packer.advance(1 + len(p.More))
 	t.mu.Lock()
-	t.stats.Packets++
-	t.stats.Bytes += int64(bytes)
-	t.stats.AirTime += time.Duration(float64(burst) / t.info.Rate * float64(time.Second))
-	t.mu.Unlock()
-	for left > 0 && err == nil && ctx.Err() == nil {
-		t.out = t.out[:0]
-		left, err = t.write(left)
-	}
-	return err
-}
-
-// prepare checks a packet, sets the streams and returns its header and size.
-func (t *Transmitter) prepare(p Packet) (h framing.Header, bytes int, err error) {
-	if len(p.Extra) > t.ExtraStreams() {
-		return h, 0, errkind.Errorf(ErrPacket, "profile %s at %s carries %d extra streams, not %d: use a hierarchical profile, or a larger constellation",
-			t.config.Profile.Name(), t.mcs, t.ExtraStreams(), len(p.Extra))
-	}
-	if p.Kind >= framing.Kinds {
-		return h, 0, errkind.Errorf(ErrPacket, "packet kind %d is unknown", p.Kind)
-	}
-	clear(t.streams)
-	t.streams[0] = p.Data
-	copy(t.streams[1:], p.Extra)
-	h = framing.Header{Version: framing.Version1, Profile: t.config.Profile.p.Code, MCS: t.mcs, Kind: uint8(p.Kind), Seq: t.seq}
-	for _, s := range t.streams {
-		h.Length = max(h.Length, len(s))
-		bytes += len(s)
-	}
-	return h, bytes, checkLength(h.Length)
-}
-
-func checkLength(bytes int) error {
-	switch {
-	case bytes <= 0:
-		return ErrEmptyPacket
-	case bytes > MaxPacket:
-		return errkind.Errorf(ErrPacketTooLong, "a packet of %d bytes is too long: split it into pieces of at most %d", bytes, MaxPacket)
-	}
-	return nil
+	defer t.mu.Unlock()
+	t.stats.Packets += int64(1 + len(p.More))
+	t.stats.Bytes += int64(len(p.Data) + size(p.Extra) + size(p.More))
 }
 
 // convert puts a burst into out at the sink's rate and offset, and returns its length there.
@@ -225,21 +224,6 @@ func (t *Transmitter) convert(antennas [][]complex64) (n int) {
 		}
 	}
 	return n
-}
-
-// write sends out and then some of the silence, and returns how much of that is left.
-func (t *Transmitter) write(silence int64) (left int64, err error) {
-	run, n := min(silence, silenceRun), len(t.out)
-	zeros := int(run) * t.info.Channels
-	t.out = slices.Grow(t.out, zeros)[:n+zeros]
-	clear(t.out[n:])
-	if err := t.sink.Write(t.out); err != nil {
-		return 0, err
-	}
-	t.mu.Lock()
-	t.stats.Samples += int64(len(t.out) / t.info.Channels)
-	t.mu.Unlock()
-	return silence - run, nil
 }
 
 // Stats returns the counts so far.

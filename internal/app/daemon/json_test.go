@@ -11,7 +11,7 @@ import (
 
 func TestLinesAreValidAndCostNoAllocation(t *testing.T) {
 	f := &modem.Frame{
-		MCS: "qpsk-1/2", Kind: 3, Length: 9, SNR: math.Inf(1), CFO: math.NaN(), Extra: []modem.Stream{{OK: true}, {}},
+		MCS: "qpsk-1/2", Kind: 7, Length: 9, SNR: math.Inf(1), CFO: math.NaN(), Extra: []modem.Stream{{OK: true}, {}},
 	}
 	line := appendJSON(nil, f)
 	if !json.Valid(line) || !strings.HasSuffix(string(line), `"extra_ok":[true,false]}`+"\n") {

@@ -28,23 +28,22 @@ type builtin struct {
 	name string
 	code uint8
 	// build reads the base and then the changes to it.
-	build func(files []*tomlfile.File) (s scheme.Scheme, custom bool, err error)
+	build func(files []*tomlfile.File) (s scheme.Scheme, changes []string, err error)
 }
 
-type config[C any] interface{ SameWaveform(C) bool }
-
-func builder[C config[C], S scheme.Scheme](newScheme func(C) (S, error)) func([]*tomlfile.File) (scheme.Scheme, bool, error) {
-	return func(files []*tomlfile.File) (scheme.Scheme, bool, error) {
+// builder takes a configuration with a field Waveform, which has the keys that both ends must agree on.
+func builder[C any, S scheme.Scheme](newScheme func(C) (S, error)) func([]*tomlfile.File) (scheme.Scheme, []string, error) {
+	return func(files []*tomlfile.File) (scheme.Scheme, []string, error) {
 		base, err := decode[C](files[:1])
 		if err != nil {
-			return nil, false, err
+			return nil, nil, err
 		}
 		c, err := decode[C](files)
 		if err != nil {
-			return nil, false, err
+			return nil, nil, err
 		}
 		s, err := newScheme(c)
-		return s, !c.SameWaveform(base), err
+		return s, waveformChanges(c, base), err
 	}
 }
 

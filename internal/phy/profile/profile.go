@@ -19,11 +19,14 @@ import (
 
 // Profile is a checked waveform with its receiver's settings.
 type Profile struct {
-	Name   string
-	Code   uint8 // in the headers of its frames
-	Rate   float64
-	MCS    framing.MCS // the default
-	Scheme scheme.Scheme
+	Name        string
+	Code        uint8  // in the headers of format 1
+	Fingerprint uint16 // in those of format 2
+	// Format2Only marks a profile that has a head of its own, which no receiver of format 1 reads.
+	Format2Only bool
+	Rate        float64
+	MCS         framing.MCS // the default
+	Scheme      scheme.Scheme
 }
 
 // Setting overrides one key.
@@ -119,11 +122,11 @@ func assemble(base builtin, files []*tomlfile.File) (*Profile, error) {
 	if !(p.Rate >= minRate && p.Rate <= maxRate) {
 		return nil, fmt.Errorf("rate = %s is out of range: use %s to %s", c.Rate, si.Format(minRate), si.Format(maxRate))
 	}
-	var custom bool
-	if p.Scheme, custom, err = base.build(files); err != nil {
+	var changes []string
+	if p.Scheme, changes, err = base.build(files); err != nil {
 		return nil, err
 	}
-	if custom {
+	if p.Fingerprint = fingerprint(base, changes); p.Custom() {
 		p.Code |= customFlag
 	}
 	p.MCS, err = p.ParseMCS(c.MCS)

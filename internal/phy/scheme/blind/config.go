@@ -37,9 +37,6 @@ type Methods struct {
 	Iterations int `toml:"iterations"`
 }
 
-// SameWaveform reports whether a receiver for c can decode what o sends.
-func (c Config) SameWaveform(o Config) bool { return c.Waveform == o.Waveform }
-
 const (
 	minUsed       = 16
 	maxIterations = 200

@@ -59,9 +59,6 @@ type Methods struct {
 	Successive bool `toml:"successive"`
 }
 
-// SameWaveform reports whether a receiver for c can decode what o sends.
-func (c Config) SameWaveform(o Config) bool { return c.Waveform == o.Waveform }
-
 const (
 	maxAntennas   = 4
 	maxStreams    = 3

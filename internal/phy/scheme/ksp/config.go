@@ -53,9 +53,6 @@ type Methods struct {
 	Iterations int  `toml:"iterations"`
 }
 
-// SameWaveform reports whether a receiver for c can decode what o sends.
-func (c Config) SameWaveform(o Config) bool { return c.Waveform == o.Waveform }
-
 const (
 	maxTaps       = 256
 	maxPilots     = 1024
