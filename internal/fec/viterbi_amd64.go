@@ -5,4 +5,4 @@
 package fec
 
 //go:noescape
-func surviveAVX2(decisions []uint64, metrics *[64]int32, soft []int16, outputs int, labels *[32]uint8, signs *[2][8][2]int16)
+func surviveSIMD(decisions []uint64, metrics *[64]int32, soft []int16, outputs int, labels *[32]uint8, signs *[2][8][2]int16)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func surviveAVX2(decisions []uint64, metrics *[64]int32, soft []int16, outputs int, labels *[32]uint8, signs *[2][8][2]int16)
+// func surviveSIMD(decisions []uint64, metrics *[64]int32, soft []int16, outputs int, labels *[32]uint8, signs *[2][8][2]int16)
 // Requires: AVX, AVX2
-TEXT ·surviveAVX2(SB), NOSPLIT, $0-80
+TEXT ·surviveSIMD(SB), NOSPLIT, $0-80
 	MOVQ decisions_base+0(FP), AX
 	MOVQ decisions_len+8(FP), CX
 	MOVQ soft_base+32(FP), DX

@@ -1,5 +1,5 @@
 // Command fft generates the passes of dsp/fft, whose file
-// vector_amd64.go describes the algorithm and the tables.
+// vector.go describes the algorithm and the tables.
 package main
 
 import (
@@ -20,8 +20,8 @@ const (
 
 func main() {
 	lanes.GenerateWithoutTwins("../../../../dsp/fft", []lanes.Kernel{
-		{Name: "firstPass", Signature: "(work, src, twiddles []complex64, sign float32)", Body: firstPass},
-		{Name: "middlePass", Signature: "(work, twiddles []complex64, gap int, sign float32)", Body: middlePass},
+		{Name: "firstPass", Signature: "(work, src, twiddles []complex64, sign float32)", Body: firstPass, NEON: firstPassNEON},
+		{Name: "middlePass", Signature: "(work, twiddles []complex64, gap int, sign float32)", Body: middlePass, NEON: middlePassNEON},
 		lastPass(4), lastPass(8), lastPass(16),
 	})
 }
@@ -125,7 +125,7 @@ func acrossRow(v lanes.ISA, body func(), row lanes.Reg, others ...lanes.Reg) {
 
 func lastPass(n int) lanes.Kernel {
 	const signature = "(dst, work []complex64, order []int, sign float32)"
-	return lanes.Kernel{Name: fmt.Sprintf("lastPass%d", n), Signature: signature, Body: func(v lanes.ISA) {
+	return lanes.Kernel{Name: fmt.Sprintf("lastPass%d", n), Signature: signature, NEON: lastPassNEON(n), Body: func(v lanes.ISA) {
 		dst, work, order := lanes.Ptr("dst"), lanes.Ptr("work"), lanes.Ptr("order")
 		gaps, b := newComb(lanes.Len("work"), n), newButterflies(v, n)
 		lanes.While(order, lanes.Lea(lanes.Indexed(order, lanes.Len("order"), 8)), func() {

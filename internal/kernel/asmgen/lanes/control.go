@@ -7,6 +7,8 @@ import (
 	"github.com/mmcloughlin/avo/gotypes"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/ofdmlink/ofdmlink/internal/kernel/asmgen/gofile"
 )
 
 // Reg is a general-purpose register.
@@ -30,7 +32,7 @@ func Int(name string) Reg { return load(build.Param(name)) }
 // Addr returns where a scalar argument or result is held.
 func Addr(c gotypes.Component) operand.Mem {
 	basic, err := c.Resolve()
-	check(err)
+	gofile.Check(err)
 	return basic.Addr
 }
 

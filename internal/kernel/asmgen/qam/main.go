@@ -19,15 +19,15 @@ const (
 
 func main() {
 	lanes.Generate("../../../../dsp/qam", []lanes.Kernel{
-		{Name: "mapBPSK", Signature: "(dst []complex64, bits []uint8)", Body: mapBPSK},
-		{Name: "demapBPSK", Signature: "(dst []int16, y, h []complex64, weight []float32)", Body: demapBPSK},
-		{Name: "softBPSK", Signature: "(mean []complex64, energy []float32, soft []int16)", Body: softBPSK},
-		{Name: "decideBPSK", Signature: "(dst, y, h []complex64)", Body: decideBPSK},
-		{Name: "mapQAM", Signature: "(dst []complex64, bits []uint8, stride int, spacing []float32)", Body: mapQAM},
-		{Name: "demapQPSK", Signature: "(dst []int16, y, h []complex64, weight []float32, slope float32)", Body: demapQPSK},
-		{Name: "demapQAM", Signature: "(dst []int16, stride int, y, h []complex64, weight, spacing, lines []float32)", Body: demapQAM},
-		{Name: "softQAM", Signature: "(mean []complex64, energy []float32, soft []int16, stride int, spacing []float32)", Body: softQAM},
-		{Name: "decideQAM", Signature: "(dst, y, h []complex64, spacing []float32)", Body: decideQAM},
+		{Name: "mapBPSK", Signature: "(dst []complex64, bits []uint8)", Body: mapBPSK, NEON: mapBPSKNEON},
+		{Name: "demapBPSK", Signature: "(dst []int16, y, h []complex64, weight []float32)", Body: demapBPSK, NEON: demapBPSKNEON},
+		{Name: "softBPSK", Signature: "(mean []complex64, energy []float32, soft []int16)", Body: softBPSK, NEON: softBPSKNEON},
+		{Name: "decideBPSK", Signature: "(dst, y, h []complex64)", Body: decideBPSK, NEON: decideBPSKNEON},
+		{Name: "mapQAM", Signature: "(dst []complex64, bits []uint8, stride int, spacing []float32)", Body: mapQAM, NEON: mapQAMNEON},
+		{Name: "demapQPSK", Signature: "(dst []int16, y, h []complex64, weight []float32, slope float32)", Body: demapQPSK, NEON: demapQPSKNEON},
+		{Name: "demapQAM", Signature: "(dst []int16, stride int, y, h []complex64, weight, spacing, lines []float32)", Body: demapQAM, NEON: demapQAMNEON},
+		{Name: "softQAM", Signature: "(mean []complex64, energy []float32, soft []int16, stride int, spacing []float32)", Body: softQAM, NEON: softQAMNEON},
+		{Name: "decideQAM", Signature: "(dst, y, h []complex64, spacing []float32)", Body: decideQAM, NEON: decideQAMNEON},
 	})
 }
 
@@ -46,24 +46,28 @@ func weights(v lanes.ISA) func(lanes.Step) lanes.Vec {
 	return func(s lanes.Step) lanes.Vec { return v.Min(most, s.LoadHalf(weight)) }
 }
 
+// The [7/6] Padé approximant of tanh(x) is x times a ratio of polynomials in x².
+// Clamped where it reaches 1, it is within 1e-4.
+const tanhLimit = 4.9717
+
+var tanhNumerator, tanhDenominator = []float32{1, 378, 17325, 135135}, []float32{28, 3150, 62370, 135135}
+
 // bitMeans returns a function from int32 soft bits to E[1−2·bit], the tanh of
-// half the log ratio. It uses the [7/6] Padé approximant, clamped where that
-// reaches 1, which is within 1e-4.
+// half the log ratio.
 func bitMeans(v lanes.ISA) func(lanes.Vec) lanes.Vec {
-	const limit = 4.9717
-	unit, lo, hi := v.Const(1.0/(2*llrScale)), v.Const(-limit), v.Const(limit)
+	unit, lo, hi := v.Const(1.0/(2*llrScale)), v.Const(-tanhLimit), v.Const(tanhLimit)
 	return func(soft lanes.Vec) lanes.Vec {
 		x := v.Min(v.Max(v.Mul(v.Op(build.VCVTDQ2PS, soft), unit), lo), hi)
 		square := v.Mul(x, x)
-		polynomial := func(coefficients ...float32) lanes.Vec {
+		polynomial := func(coefficients []float32) lanes.Vec {
 			sum := v.Const(coefficients[0])
 			for _, c := range coefficients[1:] {
 				build.VFMADD213PS(v.Const(c), square, sum)
 			}
 			return sum
 		}
-		numerator := v.Mul(x, polynomial(1, 378, 17325, 135135))
-		return v.Op(build.VDIVPS, polynomial(28, 3150, 62370, 135135), numerator)
+		numerator := v.Mul(x, polynomial(tanhNumerator))
+		return v.Op(build.VDIVPS, polynomial(tanhDenominator), numerator)
 	}
 }
 

@@ -13,9 +13,9 @@ import (
 
 func main() {
 	lanes.Generate("../../../../dsp/resample", []lanes.Kernel{
-		{Name: "blend", Signature: "(dst, src []complex64, table []float32, phases, rowLen int, fraction, stepWhole, stepFraction uint64)", Body: blend},
-		{Name: "weave2", Signature: "(dst, even, odd []complex64)", Body: weave2},
-		{Name: "unweave2", Signature: "(even, odd, src []complex64)", Body: unweave2},
+		{Name: "blend", Signature: "(dst, src []complex64, table []float32, phases, rowLen int, fraction, stepWhole, stepFraction uint64)", Body: blend, NEON: blendNEON},
+		{Name: "weave2", Signature: "(dst, even, odd []complex64)", Body: weave2, NEON: weave2NEON},
+		{Name: "unweave2", Signature: "(even, odd, src []complex64)", Body: unweave2, NEON: unweave2NEON},
 	})
 }
 

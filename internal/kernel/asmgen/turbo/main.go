@@ -8,6 +8,8 @@ import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/ofdmlink/ofdmlink/internal/kernel/asmgen/neon"
 )
 
 // These equal their namesakes in the decoder.
@@ -19,6 +21,15 @@ const (
 	maxPrior   = 1023
 	reach      = 39
 	signRows   = 16
+)
+
+// The kernels' signatures.
+const (
+	mixSignature      = "(dst, channel, extrinsic []int16, scale int16)"
+	permuteSignature  = "(dst, src []int16, rows, lanes []uint16)"
+	signsSignature    = "(dst []uint16, a, b []int16)"
+	backwardSignature = "(m *[7][32]int16, beta [][8][7]uint64, sys, parity []int16, lane int, logMAP bool)"
+	forwardSignature  = "(m *[7][32]int16, beta [][8][7]uint64, sys, parity, extrinsic, postParity []int16, lane int, logMAP bool)"
 )
 
 // isa is an instruction set, which to these kernels is mostly a vector width.
@@ -38,6 +49,7 @@ func main() {
 		set.forward()
 	}
 	build.Generate()
+	neon.Generate("../../../fec/windowed/kernels", "", kernelsNEON)
 }
 
 func (set isa) function(name, signature string) {

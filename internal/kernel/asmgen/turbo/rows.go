@@ -11,7 +11,7 @@ import (
 // The kernels in this file take one or more whole rows.
 
 func (set isa) mix() {
-	set.function("mix", "(dst, channel, extrinsic []int16, scale int16)")
+	set.function("mix", mixSignature)
 	dst, channel, extrinsic, end := lanes.Ptr("dst"), lanes.Ptr("channel"), lanes.Ptr("extrinsic"), lanes.Len("dst")
 	build.ADDQ(end, end)
 	scale := set.broadcast(build.Load(build.Param("scale"), build.GP32()))
@@ -36,7 +36,7 @@ func (set isa) mix() {
 }
 
 func (set isa) permute() {
-	set.function("permute", "(dst, src []int16, rows, lanes []uint16)")
+	set.function("permute", permuteSignature)
 	dst, src, rows, order, count := lanes.Ptr("dst"), lanes.Ptr("src"), lanes.Ptr("rows"), lanes.Ptr("lanes"), lanes.Len("rows")
 	i, source := zeroGP(), build.GP64()
 	build.Label("loop")
@@ -78,7 +78,7 @@ func (set isa) shuffleBytes(dst, src, order operand.Mem) {
 
 // signs takes the rows of each group last first, shifting their signs in from below.
 func (set isa) signs() {
-	set.function("signs", "(dst []uint16, a, b []int16)")
+	set.function("signs", signsSignature)
 	dst, a, b, end := lanes.Ptr("dst"), lanes.Ptr("a"), lanes.Ptr("b"), lanes.Len("a")
 	build.ADDQ(end, end)
 	first, next, i := zeroGP(), build.GP64(), build.GP64()

@@ -36,8 +36,8 @@ type sweep struct {
 	offset, end       reg.Register // in bytes, into sys and its like
 }
 
-func (set isa) newSweep(name, outputs string) *sweep {
-	set.function(name, "(m *[7][32]int16, beta [][8][7]uint64, sys, parity"+outputs+" []int16, lane int, logMAP bool)")
+func (set isa) newSweep(name, signature string) *sweep {
+	set.function(name, signature)
 	s := &sweep{isa: set, reach: build.AllocLocal(set.bytes), beta: lanes.Ptr("beta"), sys: lanes.Ptr("sys"), parity: lanes.Ptr("parity")}
 	set.move(set.constant(reach), s.reach)
 
@@ -145,7 +145,7 @@ func before(j int) (int, int) { return j, j + butterflies }
 func after(j int) (int, int) { return 2 * j, 2*j + 1 }
 
 func (set isa) backward() {
-	s := set.newSweep("backward", "")
+	s := set.newSweep("backward", backwardSignature)
 	first, size := build.GP64(), build.GP64()
 	build.MOVQ(s.offset, first)
 	build.IMUL3Q(operand.U8(states-1), s.end, size)
@@ -165,7 +165,7 @@ func (set isa) backward() {
 }
 
 func (set isa) forward() {
-	s := set.newSweep("forward", ", extrinsic, postParity")
+	s := set.newSweep("forward", forwardSignature)
 	extrinsic, postParity := lanes.Ptr("extrinsic"), lanes.Ptr("postParity")
 	s.loops(func(name string) {
 		skipWithout := func(output reg.Register) {

@@ -27,7 +27,7 @@ var (
 )
 
 func (f format) from() lanes.Kernel {
-	return lanes.Kernel{Name: "from" + f.name, Signature: "(dst []complex64, src []byte)", Body: func(v lanes.ISA) {
+	return lanes.Kernel{Name: "from" + f.name, Signature: "(dst []complex64, src []byte)", NEON: f.fromNEON, Body: func(v lanes.ISA) {
 		dst, src := lanes.Ptr("dst"), lanes.Ptr("src")
 		gain, offset := v.Const(1/f.scale), v.Const(-f.zero/f.scale)
 		v.WholeLoop(lanes.Len("dst"), func(s lanes.Step) {
@@ -38,7 +38,7 @@ func (f format) from() lanes.Kernel {
 }
 
 func (f format) to() lanes.Kernel {
-	return lanes.Kernel{Name: "to" + f.name, Signature: "(dst []byte, src []complex64) (clipped int)", Body: func(v lanes.ISA) {
+	return lanes.Kernel{Name: "to" + f.name, Signature: "(dst []byte, src []complex64) (clipped int)", NEON: f.toNEON, Body: func(v lanes.ISA) {
 		dst, src, clipped := lanes.Ptr("dst"), lanes.Ptr("src"), v.Zero()
 		scale, zero := v.Const(f.scale), v.Const(f.zero)
 		lo, hi := v.Bits(uint32(f.lo)), v.Bits(uint32(f.hi))

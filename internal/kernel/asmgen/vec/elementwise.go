@@ -5,22 +5,23 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 
 	"github.com/ofdmlink/ofdmlink/internal/kernel/asmgen/lanes"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/asmgen/neon"
 )
 
 var elementwise = []lanes.Kernel{
-	binary("add", overwrite, lanes.ISA.Add),
-	binary("sub", overwrite, lanes.ISA.Sub),
-	binary("mul", overwrite, times),
-	binary("mulConj", overwrite, timesConj),
-	binary("addMulConj", accumulate, timesConj),
+	binary("add", overwrite, lanes.ISA.Add, neon.Complex.Add),
+	binary("sub", overwrite, lanes.ISA.Sub, neon.Complex.Sub),
+	binary("mul", overwrite, times, neon.Complex.Times),
+	binary("mulConj", overwrite, timesConj, neon.Complex.TimesConj),
+	binary("addMulConj", accumulate, timesConj, neon.Complex.TimesConj),
 	scale("scale", overwrite),
 	scale("addScaled", accumulate),
 	power("power", overwrite),
 	power("addPower", accumulate),
-	{Name: "mulReal", Signature: "(dst, a []complex64, w []float32)", Body: mulReal},
-	{Name: "conj", Signature: "(dst, a []complex64)", Body: conj},
-	{Name: "clip", Signature: "(dst, a []complex64, limit float32)", Body: clip},
-	{Name: "rotate", Signature: "(dst, a, ramp []complex64, first, turn complex128)", Body: rotate},
+	{Name: "mulReal", Signature: "(dst, a []complex64, w []float32)", Body: mulReal, NEON: mulRealNEON},
+	{Name: "conj", Signature: "(dst, a []complex64)", Body: conj, NEON: conjNEON},
+	{Name: "clip", Signature: "(dst, a []complex64, limit float32)", Body: clip, NEON: clipNEON},
+	{Name: "rotate", Signature: "(dst, a, ramp []complex64, first, turn complex128)", Body: rotate, NEON: rotateNEON},
 }
 
 // A mode says what becomes of the values already in dst.
@@ -46,22 +47,22 @@ func transform(v lanes.ISA, m mode, f func(s lanes.Step, a lanes.Vec) lanes.Vec)
 	})
 }
 
-func binary(name string, m mode, op func(v lanes.ISA, a, b lanes.Vec) lanes.Vec) lanes.Kernel {
-	return lanes.Kernel{Name: name, Signature: "(dst, a, b []complex64)", Body: func(v lanes.ISA) {
+func binary(name string, m mode, op func(v lanes.ISA, a, b lanes.Vec) lanes.Vec, opNEON func(a, b neon.Complex) neon.Complex) lanes.Kernel {
+	return lanes.Kernel{Name: name, Signature: "(dst, a, b []complex64)", NEON: binaryNEON(m, opNEON), Body: func(v lanes.ISA) {
 		b := lanes.Ptr("b")
 		transform(v, m, func(s lanes.Step, a lanes.Vec) lanes.Vec { return op(v, a, s.Load(b)) })
 	}}
 }
 
 func scale(name string, m mode) lanes.Kernel {
-	return lanes.Kernel{Name: name, Signature: "(dst, a []complex64, c complex64)", Body: func(v lanes.ISA) {
+	return lanes.Kernel{Name: name, Signature: "(dst, a []complex64, c complex64)", NEON: scaleNEON(m), Body: func(v lanes.ISA) {
 		c := v.ComplexArg("c")
 		transform(v, m, func(_ lanes.Step, a lanes.Vec) lanes.Vec { return v.Times(a, c) })
 	}}
 }
 
 func power(name string, m mode) lanes.Kernel {
-	return lanes.Kernel{Name: name, Signature: "(dst []float32, a []complex64)", Body: func(v lanes.ISA) {
+	return lanes.Kernel{Name: name, Signature: "(dst []float32, a []complex64)", NEON: powerNEON(m), Body: func(v lanes.ISA) {
 		dst, a, pack := lanes.Ptr("dst"), lanes.Ptr("a"), v.Packer()
 		v.Loop(lanes.Len("dst"), func(s lanes.Step) {
 			p := pack(v.Norm(s.Load(a)))

@@ -7,7 +7,7 @@ import (
 )
 
 var filters = []lanes.Kernel{
-	{Name: "fir", Signature: "(dst, src []complex64, taps []float32)", Body: fir},
+	{Name: "fir", Signature: "(dst, src []complex64, taps []float32)", Body: fir, NEON: firNEON},
 }
 
 // fir is bound by its unaligned loads, so it takes taps that lie a vector apart

@@ -8,11 +8,11 @@ import (
 )
 
 var fused = []lanes.Kernel{
-	{Name: "combine", Signature: "(dst, src, ref []complex64, stride int)", Body: combine},
-	{Name: "balance", Signature: "(dst, a []complex64, dc, w complex64)", Body: balance},
-	{Name: "moments", Signature: "(a []complex64) (sum, sumSquares complex64, energy, peak float32)", Body: moments},
-	perChunk("chunkEnergy", build.VADDPS, func(v lanes.ISA, x lanes.Vec) lanes.Vec { return v.Mul(x, x) }),
-	perChunk("chunkPeak", build.VMAXPS, lanes.ISA.Norm),
+	{Name: "combine", Signature: "(dst, src, ref []complex64, stride int)", Body: combine, NEON: combineNEON},
+	{Name: "balance", Signature: "(dst, a []complex64, dc, w complex64)", Body: balance, NEON: balanceNEON},
+	{Name: "moments", Signature: "(a []complex64) (sum, sumSquares complex64, energy, peak float32)", Body: moments, NEON: momentsNEON},
+	perChunk("chunkEnergy", chunkEnergyNEON, build.VADDPS, func(v lanes.ISA, x lanes.Vec) lanes.Vec { return v.Mul(x, x) }),
+	perChunk("chunkPeak", chunkPeakNEON, build.VMAXPS, lanes.ISA.Norm),
 }
 
 func combine(v lanes.ISA) {
@@ -69,8 +69,8 @@ func moments(v lanes.ISA) {
 // chunk is fused.Chunk.
 const chunk = 32
 
-func perChunk(name string, combine func(...operand.Op), measure func(lanes.ISA, lanes.Vec) lanes.Vec) lanes.Kernel {
-	return lanes.Kernel{Name: name, Signature: "(dst []float32, a []complex64)", Body: func(v lanes.ISA) {
+func perChunk(name string, bodyNEON func(), combine func(...operand.Op), measure func(lanes.ISA, lanes.Vec) lanes.Vec) lanes.Kernel {
+	return lanes.Kernel{Name: name, Signature: "(dst []float32, a []complex64)", NEON: bodyNEON, Body: func(v lanes.ISA) {
 		dst, a, i := lanes.Ptr("dst"), lanes.Ptr("a"), lanes.Counter()
 		lanes.While(i, lanes.Len("dst"), func() {
 			parts := make([]lanes.Vec, chunk/v.Samples)

@@ -7,8 +7,8 @@ import (
 )
 
 var reductions = []lanes.Kernel{
-	{Name: "dot", Signature: "(a, b []complex64) (sum complex64)", Body: dot},
-	{Name: "sumPower", Signature: "(a []complex64) (sum float32)", Body: sumPower},
+	{Name: "dot", Signature: "(a, b []complex64) (sum complex64)", Body: dot, NEON: dotNEON},
+	{Name: "sumPower", Signature: "(a []complex64) (sum float32)", Body: sumPower, NEON: sumPowerNEON},
 }
 
 // A conjSum gathers Σ a·conj(b) without a shuffle for each term.

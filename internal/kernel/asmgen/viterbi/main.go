@@ -1,5 +1,5 @@
 // Command viterbi writes the add-compare-select assembly for 64-state codes.
-// Conv.surviveGo in internal/fec specifies it.
+// It has one name for AVX2 and NEON, and Conv.surviveGo in internal/fec specifies it.
 package main
 
 //go:generate go run . -pkg fec -out ../../../fec/viterbi_amd64.s -stubs ../../../fec/viterbi_amd64.go
@@ -10,18 +10,20 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/ofdmlink/ofdmlink/internal/kernel/asmgen/lanes"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/asmgen/neon"
 )
 
 const (
 	vectorBytes = 32
 	// groups is the number of vectors of eight butterflies.
 	groups = 4
+
+	signature = "(decisions []uint64, metrics *[64]int32, soft []int16, outputs int, labels *[32]uint8, signs *[2][8][2]int16)"
 )
 
 func main() {
 	build.ConstraintExpr("!noasm")
-	build.TEXT("surviveAVX2", build.NOSPLIT,
-		"func(decisions []uint64, metrics *[64]int32, soft []int16, outputs int, labels *[32]uint8, signs *[2][8][2]int16)")
+	build.TEXT("surviveSIMD", build.NOSPLIT, "func"+signature)
 	build.Pragma("noescape")
 	decisions, steps := memory(lanes.Ptr("decisions")), lanes.Len("decisions")
 	soft, outputs := lanes.Ptr("soft"), lanes.Int("outputs")
@@ -54,6 +56,7 @@ func main() {
 	build.VZEROUPPER()
 	build.RET()
 	build.Generate()
+	neon.Generate("../../../fec/viterbi", "", []neon.Kernel{{Name: "surviveSIMD", Signature: signature, Body: surviveNEON}})
 }
 
 func memory(base reg.Register) operand.Mem { return operand.Mem{Base: base} }

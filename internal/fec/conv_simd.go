@@ -1,4 +1,4 @@
-//go:build !noasm
+//go:build (amd64 || arm64) && !noasm
 
 package fec
 
@@ -19,9 +19,9 @@ var labelSigns = func() (signs [maxGenerators + 1][2][8][2]int16) {
 }()
 
 func (c *Conv) survive(decisions []uint64, metrics *[maxStates]int32, soft []int16) {
-	if simd.Active < simd.AVX2 || c.memory != maxMemory {
+	if simd.Active == simd.Portable || c.memory != maxMemory {
 		c.surviveGo(decisions, metrics, soft)
 		return
 	}
-	surviveAVX2(decisions, metrics, soft[:len(decisions)*c.outputs], c.outputs, (*[maxStates / 2]uint8)(c.labels), &labelSigns[c.outputs])
+	surviveSIMD(decisions, metrics, soft[:len(decisions)*c.outputs], c.outputs, (*[maxStates / 2]uint8)(c.labels), &labelSigns[c.outputs])
 }

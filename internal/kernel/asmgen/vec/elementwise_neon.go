@@ -1,0 +1,108 @@
+package main
+
+import "github.com/ofdmlink/ofdmlink/internal/kernel/asmgen/neon"
+
+// transformNEON puts f of each step of the argument a into the argument dst.
+func transformNEON(m mode, slots int, f func(s neon.Step, a neon.Complex) neon.Complex) {
+	dst, old, a := neon.Ptr("dst"), m.oldValues(), neon.Ptr("a")
+	neon.Loop(neon.Len("dst"), slots, func(s neon.Step) {
+		x := f(s, s.Load(a))
+		if m == accumulate {
+			x = x.Add(s.Load(old))
+		}
+		s.Store(dst, x)
+	})
+}
+
+// oldValues returns a second pointer to dst, if the mode reads it.
+func (m mode) oldValues() (p neon.Reg) {
+	if m == accumulate {
+		p = neon.Ptr("dst")
+	}
+	return p
+}
+
+func binaryNEON(m mode, op func(a, b neon.Complex) neon.Complex) func() {
+	return func() {
+		b := neon.Ptr("b")
+		transformNEON(m, 4, func(s neon.Step, a neon.Complex) neon.Complex { return op(a, s.Load(b)) })
+	}
+}
+
+func scaleNEON(m mode) func() {
+	return func() {
+		c := neon.ComplexArg("c")
+		transformNEON(m, 4, func(_ neon.Step, a neon.Complex) neon.Complex { return a.Times(c) })
+	}
+}
+
+func powerNEON(m mode) func() {
+	return func() {
+		dst, old, a := neon.Ptr("dst"), m.oldValues(), neon.Ptr("a")
+		neon.Loop(neon.Len("dst"), 4, func(s neon.Step) {
+			p := s.Load(a).Norm()
+			if m == accumulate {
+				p = neon.FADD.Of(p, s.LoadReal(old))
+			}
+			s.StoreReal(dst, p)
+		})
+	}
+}
+
+func mulRealNEON() {
+	w := neon.Ptr("w")
+	transformNEON(overwrite, 4, func(s neon.Step, a neon.Complex) neon.Complex { return a.Scaled(s.LoadReal(w)) })
+}
+
+func conjNEON() {
+	transformNEON(overwrite, 4, func(_ neon.Step, a neon.Complex) neon.Complex {
+		neon.FNEG.Into(a.Im, a.Im)
+		return a
+	})
+}
+
+func clipNEON() {
+	limit, one := neon.FloatArg("limit"), neon.Const(1)
+	maxPower := neon.FMUL.Of(limit, limit)
+	transformNEON(overwrite, 1, func(_ neon.Step, a neon.Complex) neon.Complex {
+		p := a.Norm()
+		over := neon.FCMGT.Of(p, maxPower)
+		neon.If(neon.Low(neon.SQXTN.Of(over)), func() {
+			gain := neon.FMINNM.Of(neon.FDIV.Of(limit, neon.FSQRT.Of(p)), one)
+			neon.FMUL.Into(a.Re, a.Re, gain)
+			neon.FMUL.Into(a.Im, a.Im, gain)
+		})
+		return a
+	})
+}
+
+func rotateNEON() {
+	dst, a, left, length := neon.Ptr("dst"), neon.Ptr("a"), neon.Len("dst"), neon.Len("ramp")
+	parts := func(name string) (re, im neon.Vec) {
+		return neon.Broadcast(neon.D, neon.Arg(neon.Param(name).Real())), neon.Broadcast(neon.D, neon.Arg(neon.Param(name).Imag()))
+	}
+	phasor := neon.ZIP1(neon.D).Of(parts("first"))
+	turnRe, turnIm := parts("turn")
+	turnIm = neon.ZIP1(neon.D).Of(neon.FNEG64.Of(turnIm), turnIm)
+	neon.Do(func() {
+		start, swapped := neon.FCVTN.Of(phasor), neon.SWAP.Of(phasor, phasor)
+		neon.FMLA64.Into(neon.FMUL64.Into(phasor, phasor, turnRe), swapped, turnIm)
+
+		neon.Scalar("CMP R%d, R%d", length, left)
+		ramp, run := neon.Ptr("ramp"), neon.Calc("CSEL LT, R%d, R%d", left, length)
+		neon.Loop(run, 4, func(s neon.Step) { s.Store(dst, s.Load(a).Times(s.Load(ramp)).TimesSample(start, 0)) })
+		neon.Scalar("SUBS R%d, R%d", length, left)
+	}, "BGT")
+}
+
+func balanceNEON() {
+	dc, w := neon.ComplexArg("dc"), neon.ComplexArg("w")
+	// y−w·conj(y) is a real matrix on the two parts.
+	one, cross := neon.Const(1), neon.FNEG.Of(w.Im)
+	reGain, imGain := neon.FSUB.Of(one, w.Re), neon.FADD.Of(one, w.Re)
+	transformNEON(overwrite, 4, func(_ neon.Step, a neon.Complex) neon.Complex {
+		y := a.Sub(dc)
+		re, im := neon.FMUL.Of(y.Re, reGain), neon.FMUL.Of(y.Im, imGain)
+		return neon.Complex{Re: neon.FMLA.Into(re, y.Im, cross), Im: neon.FMLA.Into(im, y.Re, cross)}
+	})
+}
