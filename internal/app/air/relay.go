@@ -33,7 +33,7 @@ func newMember(h hello) *member {
 }
 
 // relay passes a station's bursts on until it leaves.
-func (s *server) relay(m *member, conn io.Reader) {
+func (s *Server) relay(m *member, conn io.Reader) {
 	reader, buffer := pieceReader{from: conn}, make([]complex64, maxPiece)
 	var done int64 // samples of the present burst
 	for {
@@ -53,7 +53,7 @@ func (s *server) relay(m *member, conn io.Reader) {
 }
 
 // connect brings a sender's paths up to date with who is present.
-func (s *server) connect(m *member) {
+func (s *Server) connect(m *member) {
 	present := s.present()
 	maps.DeleteFunc(m.paths, func(to *member, _ *path) bool { return !slices.Contains(present, to) })
 	for _, to := range present {
@@ -61,15 +61,15 @@ func (s *server) connect(m *member) {
 			continue
 		}
 		var err error
-		if m.paths[to], err = newPath(s.Channel, m, to); err != nil {
-			tell(s.Notify, true, "station %d cannot hear station %d: %v", to.number+1, m.number+1, err)
+		if m.paths[to], err = newPath(s.config.Channel, m, to); err != nil {
+			tell(s.config.Notify, true, "station %d cannot hear station %d: %v", to.number+1, m.number+1, err)
 		}
 	}
 }
 
-func (s *server) fade(samples []complex64, stream Tuning, at time.Duration) {
+func (s *Server) fade(samples []complex64, stream Tuning, at time.Duration) {
 	for step := range slices.Chunk(samples, fadeStep) {
-		if a := s.Schedule.amplitude(at); a != 1 {
+		if a := s.config.Schedule.amplitude(at); a != 1 {
 			vec.Scale(step, step, complex(float32(a), 0))
 		}
 		at += stream.duration(fadeStep)

@@ -46,20 +46,25 @@ type Config struct {
 	Notify func(radio.Event)
 }
 
-type server struct {
-	Config
-	began time.Time
+// Server is the air. Its clock starts when it is made.
+type Server struct {
+	config Config
+	began  time.Time
 
 	mu sync.Mutex
 	// members is indexed by number, with nil for a free one. It is replaced and never changed.
 	members []*member
 }
 
-// Serve runs the air for the listener's stations until ctx ends, and closes the listener.
-func Serve(ctx context.Context, ln net.Listener, config Config) error {
-	s := &server{Config: config, began: time.Now()}
-	s.Channel.SignalPower = cmp.Or(s.Channel.SignalPower, unboostedRMS*unboostedRMS)
-	s.Channel.Frequency = cmp.Or(s.Channel.Frequency, DefaultFrequency)
+// NewServer returns air with no stations.
+func NewServer(config Config) *Server {
+	c := &config.Channel
+	c.SignalPower, c.Frequency = cmp.Or(c.SignalPower, unboostedRMS*unboostedRMS), cmp.Or(c.Frequency, DefaultFrequency)
+	return &Server{config: config, began: time.Now()}
+}
+
+// Serve carries the listener's stations until ctx ends, and closes the listener.
+func (s *Server) Serve(ctx context.Context, ln net.Listener) error {
 	var guests sync.WaitGroup
 	defer guests.Wait()
 	ctx, cancel := context.WithCancel(ctx)
@@ -71,13 +76,24 @@ func Serve(ctx context.Context, ln net.Listener, config Config) error {
 		if err != nil {
 			return ignoreAfter(ctx, err)
 		}
-		guests.Go(func() {
-			defer conn.Close()
-			defer context.AfterFunc(ctx, func() { conn.Close() })()
-			if err := ignoreAfter(ctx, s.host(conn)); err != nil && !errors.Is(err, io.EOF) {
-				tell(s.Notify, true, "a station was refused: %v", err)
-			}
-		})
+		guests.Go(func() { s.serve(ctx, conn) })
+	}
+}
+
+// Join returns a station in this process, which needs no socket.
+func (s *Server) Join(config StationConfig) (*Station, error) {
+	return join(config, func(ctx context.Context) (net.Conn, error) {
+		ours, theirs := net.Pipe()
+		go s.serve(ctx, ours)
+		return theirs, nil
+	})
+}
+
+func (s *Server) serve(ctx context.Context, conn net.Conn) {
+	defer conn.Close()
+	defer context.AfterFunc(ctx, func() { conn.Close() })()
+	if err := ignoreAfter(ctx, s.host(conn)); err != nil && !errors.Is(err, io.EOF) {
+		tell(s.config.Notify, true, "a station was refused: %v", err)
 	}
 }
 
@@ -96,7 +112,7 @@ func tell(notify func(radio.Event), warning bool, format string, args ...any) {
 }
 
 // host serves one station until it leaves.
-func (s *server) host(conn net.Conn) error {
+func (s *Server) host(conn net.Conn) error {
 	var h hello
 	_ = conn.SetDeadline(time.Now().Add(greetingTime)) // fails only if the connection is closed
 	if err := binary.Read(conn, order, &h); err != nil {
@@ -109,7 +125,7 @@ func (s *server) host(conn net.Conn) error {
 		return err
 	}
 	m := newMember(h)
-	if err := s.join(m); err != nil {
+	if err := s.admit(m); err != nil {
 		return err
 	}
 	defer s.leave(m)
@@ -127,11 +143,11 @@ func (s *server) host(conn net.Conn) error {
 	return nil
 }
 
-func (s *server) welcome(m *member) welcome {
-	c := s.Channel
+func (s *Server) welcome(m *member) welcome {
+	c := s.config.Channel
 	return welcome{
 		// Stated against the present, the start survives a change of the system's time.
-		Magic: magic, Began: time.Now().UnixNano() - int64(time.Since(s.began)), Latency: s.Latency, Turnaround: s.Turnaround,
+		Magic: magic, Began: time.Now().UnixNano() - int64(time.Since(s.began)), Latency: s.config.Latency, Turnaround: s.config.Turnaround,
 		Front: front{
 			Seed: random.New(c.Seed, uint64(m.number)).Uint64(), Bandwidth: c.Bandwidth, SNR: c.SNR, SignalPower: c.SignalPower,
 			IQGain: c.IQGain, IQPhase: c.IQPhase, DC: c.DC, Level: c.Level, Bits: int64(c.Bits),
@@ -139,8 +155,8 @@ func (s *server) welcome(m *member) welcome {
 	}
 }
 
-// join gives a station the lowest free number, so that one that restarts finds its channels as they were.
-func (s *server) join(m *member) error {
+// admit gives a station the lowest free number, so that one that restarts finds its channels as they were.
+func (s *Server) admit(m *member) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	members := append(slices.Clone(s.members), nil)
@@ -149,19 +165,19 @@ func (s *server) join(m *member) error {
 	}
 	members[m.number] = m
 	s.members = members[:max(len(s.members), m.number+1)]
-	tell(s.Notify, false, "station %d has joined", m.number+1)
+	tell(s.config.Notify, false, "station %d has joined", m.number+1)
 	return nil
 }
 
-func (s *server) leave(m *member) {
+func (s *Server) leave(m *member) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.members = slices.Clone(s.members)
 	s.members[m.number] = nil
-	tell(s.Notify, false, "station %d has left", m.number+1)
+	tell(s.config.Notify, false, "station %d has left", m.number+1)
 }
 
-func (s *server) present() []*member {
+func (s *Server) present() []*member {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.members

@@ -42,11 +42,12 @@ func (c StationConfig) Check() error {
 // Station is a radio.Transceiver on the air, which is deaf while it sends. Like a
 // device that is unplugged, it waits while there is no air.
 type Station struct {
-	config StationConfig
-	source source
-	sink   sink
-	stop   context.CancelFunc
-	done   chan struct{}
+	config  StationConfig
+	connect func(context.Context) (net.Conn, error)
+	source  source
+	sink    sink
+	stop    context.CancelFunc
+	done    chan struct{}
 
 	mu      sync.Mutex
 	session *session // nil while there is no air
@@ -72,8 +73,14 @@ func Join(config StationConfig) (*Station, error) {
 	if err := config.Check(); err != nil {
 		return nil, err
 	}
+	return join(config, func(ctx context.Context) (net.Conn, error) {
+		return new(net.Dialer).DialContext(ctx, "unix", config.Path)
+	})
+}
+
+func join(config StationConfig, connect func(context.Context) (net.Conn, error)) (*Station, error) {
 	ctx, stop := context.WithCancel(context.Background())
-	s := &Station{config: config, stop: stop, done: make(chan struct{})}
+	s := &Station{config: config, connect: connect, stop: stop, done: make(chan struct{})}
 	s.source.Station, s.sink.Station = s, s
 	s.source.closed.Store(config.Receive.Rate == 0)
 	s.sink.closed.Store(config.Send.Rate == 0)
@@ -102,7 +109,7 @@ func (s *Station) explain(err error) error {
 }
 
 func (s *Station) dial(ctx context.Context) (*session, error) {
-	conn, err := new(net.Dialer).DialContext(ctx, "unix", s.config.Path)
+	conn, err := s.connect(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -76,7 +76,7 @@ func (a *airServer) run(ctx context.Context) error {
 		defer cancel()
 	}
 	a.env.Log.Info().Str("radio", "air:"+a.path).Str("channel", a.impairments.preset).Msg("the air is ready")
-	return cli.Failed(air.Serve(ctx, ln, a.config))
+	return cli.Failed(air.NewServer(a.config).Serve(ctx, ln))
 }
 
 func (a *airServer) resolve() (err error) {
