@@ -65,11 +65,13 @@ func newPath(cfg sim.Config, from, to *member) (*path, error) {
 
 // drawCrystal draws a pair's crystal error, which one direction sees as fast and the other as slow.
 func drawCrystal(cfg *sim.Config, from, to int) {
-	ppm := cfg.CrystalPPM * (2*random.New(cfg.Seed, uint64(min(from, to)), uint64(max(from, to)), 0).Float64() - 1)
+	share := 2*random.New(cfg.Seed, uint64(min(from, to)), uint64(max(from, to)), 0).Float64() - 1
 	if from > to {
-		ppm = -ppm
+		share = -share
 	}
-	cfg.CarrierPPM, cfg.ClockPPM, cfg.CrystalPPM = cfg.CarrierPPM+ppm, cfg.ClockPPM+ppm, 0
+	cfg.CarrierPPM += share * (cfg.CrystalPPM + 1e6*cfg.CFORange/cfg.Frequency)
+	cfg.ClockPPM += share * cfg.CrystalPPM
+	cfg.CrystalPPM, cfg.CFORange = 0, 0
 }
 
 func converter(from, to float64) (*resample.Resampler, error) {
