@@ -45,7 +45,7 @@ var build = sync.OnceValues(func() ([]byte, error) {
 		return nil, err
 	}
 	cc := exec.Command("cc", "-O1", "-shared", "-fPIC", "-Wl,-soname,"+libusb, "-o", libusb,
-		"testdata/libusb.c", "testdata/devices.c", "-lpthread", "-lm")
+		"testdata/libusb.c", "testdata/devices.c", "testdata/air.c", "-lpthread", "-lm")
 	cc.Dir = dir
 	if out, err := cc.CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("the emulated USB bus needs a C compiler and libusb-1.0-0-dev: %w\n%s", err, out)
@@ -67,7 +67,8 @@ func installed(library string) bool {
 	return false
 }
 
-func missing(t testing.TB, err error) {
+// Missing ends a test that this machine cannot run.
+func Missing(t testing.TB, err error) {
 	t.Helper()
 	if os.Getenv("OFDMLINK_REQUIRE_TOOLS") != "" {
 		t.Fatal(err)
@@ -80,7 +81,7 @@ func Tool(t testing.TB, program, debianPackage string) string {
 	t.Helper()
 	path, err := exec.LookPath(program)
 	if err != nil {
-		missing(t, fmt.Errorf("this test needs %s, from the package %s", program, debianPackage))
+		Missing(t, fmt.Errorf("this test needs %s, from the package %s", program, debianPackage))
 	}
 	return path
 }
@@ -97,7 +98,7 @@ func New(t testing.TB) *Bus {
 	t.Helper()
 	library, err := build()
 	if err != nil {
-		missing(t, err)
+		Missing(t, err)
 	}
 	b := &Bus{t, t.TempDir()}
 	b.write(libusb, library)
@@ -172,6 +173,10 @@ func (b *Bus) Receive(raw []byte, loop bool) {
 		b.write("loop", nil)
 	}
 }
+
+// ShareAir makes the devices of every process receive what the HackRFs send, in real time, in
+// place of what Receive gave. They must all have the same rate and offset.
+func (b *Bus) ShareAir() { b.write("air", nil) }
 
 // FollowGain scales what is received by the device's gain less db.
 func (b *Bus) FollowGain(db float64) { b.write("reference", fmt.Append(nil, db)) }

@@ -4,6 +4,7 @@
 //
 // It is steered, while it runs, by files in the folder $FAKEUSB_DIR:
 //   rx         bytes to receive, then silence; an 8-bit counter if absent
+//   air        each device receives what the HackRFs of all processes send
 //   loop       rx starts again at its end
 //   reference  the gain in dB at which rx passes unscaled; no scaling if absent
 //   unplugged, stalled, denied, busy, stuck   a fault, while the file exists
@@ -28,6 +29,7 @@ struct libusb_device {
 	bool absent;
 	int plugging;            // a handle dies with the plugging that it was opened in
 	double clock;            // when the last booked transfer ends
+	double due;              // when the one that is being completed ended
 	double rate, gain;
 	uint32_t shortfalls;
 
@@ -38,6 +40,7 @@ struct libusb_device {
 	uint8_t fifo[FIFO_BYTES];
 	int fifo_used;
 	int64_t silence; // bytes since the last that was not zero
+	int64_t air_next; // where on the shared air the last transfer ended
 };
 
 // bus_path returns the path of a file in the folder, valid until this thread's next call.
@@ -49,3 +52,8 @@ void bus_log(const libusb_device *d, const char *setting, double value);
 int device_control(libusb_device *d, bool in, uint8_t request, uint16_t value, uint16_t index, uint8_t *data, int length);
 void device_receive(libusb_device *d, uint8_t *data, int length);
 void device_transmit(libusb_device *d, const uint8_t *data, int length);
+
+// air_receive is false if there is no shared air. air_transmit sends, for a transfer of length bytes,
+// the first old bytes of the FIFO and then the first fresh ones of data.
+bool air_receive(libusb_device *d, uint8_t *data, int length);
+void air_transmit(libusb_device *d, const uint8_t *data, int length, int old, int fresh);

@@ -142,6 +142,8 @@ static void apply_gain(const libusb_device *d, uint8_t *data, int length) {
 }
 
 void device_receive(libusb_device *d, uint8_t *data, int length) {
+	if (air_receive(d, data, length))
+		return;
 	if (!d->rx)
 		d->rx = fopen(bus_path("rx"), "rb");
 	if (!d->rx) {
@@ -170,6 +172,7 @@ void device_transmit(libusb_device *d, const uint8_t *data, int length) {
 	int leaving = d->fifo_used + length > FIFO_BYTES ? d->fifo_used + length - FIFO_BYTES : 0;
 	int old = leaving < d->fifo_used ? leaving : d->fifo_used;
 	int fresh = leaving - old;
+	air_transmit(d, data, length, old, fresh);
 	bool silent = all_zero(d->fifo, old) && all_zero(data, fresh);
 	d->silence = silent ? d->silence + leaving : 0;
 	FILE *f = d->silence <= MAX_SILENCE ? fopen(bus_path("tx"), "ab") : NULL;

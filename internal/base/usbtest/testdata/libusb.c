@@ -214,7 +214,7 @@ int libusb_bulk_transfer(libusb_device_handle *h, unsigned char endpoint, unsign
 	enter();
 	if (dead(h))
 		return leave(LIBUSB_ERROR_NO_DEVICE);
-	double wait = book(h->device, length) - now();
+	double wait = (h->device->due = book(h->device, length)) - now();
 	if (endpoint & LIBUSB_ENDPOINT_IN)
 		device_receive(h->device, data, length);
 	leave(0);
@@ -288,6 +288,7 @@ static struct libusb_transfer *complete_one(const libusb_context *c) {
 		} else {
 			t->status = LIBUSB_TRANSFER_COMPLETED;
 			t->actual_length = t->length;
+			h->device->due = p->due;
 			if (t->endpoint & LIBUSB_ENDPOINT_IN)
 				device_receive(h->device, t->buffer, t->length);
 			else
