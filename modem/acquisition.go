@@ -126,7 +126,7 @@ func (a *acquisition) excise() {
 func (a *acquisition) forget() {
 	oldest := a.finder.Oldest()
 	for _, p := range a.pending {
-		oldest = min(oldest, p.from)
+		oldest = min(oldest, p.sync.Start-acquire.NoiseMargin)
 	}
 	spent := int(oldest - a.first)
 	if spent < len(a.history[0])/2 {
@@ -214,6 +214,8 @@ func (a *acquisition) dispatch(p *pendingFrame) {
 		j.burst.Samples[i] = scratch.Resize(j.burst.Samples[i], n)
 		p.sync.Extract(j.burst.Samples[i], a.window(i), p.from, float64(p.from))
 	}
+	j.preamble = scratch.Resize(j.preamble, acquire.PreambleLen+2*acquire.NoiseMargin)
+	p.sync.Extract(j.preamble, a.window(0), p.sync.Start-acquire.NoiseMargin, float64(p.from))
 	j.frame.Sample = max(a.clock.sourceIndex(p.sync.Start)-int64(ramp*a.clock.ratio), 0)
 	j.frame.Samples = int64(math.Round(float64(burstLen(a.scheme, p.sync.Header)) * a.clock.ratio))
 	a.pool.submit(j)

@@ -10,6 +10,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/phy/limiter"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 )
 
 // Boost is by how many dB a burst's mean power is raised, from 0 to MaxBoost, or
@@ -49,14 +50,9 @@ func (t *Transmitter) boostAt(mcs framing.MCS) Boost {
 	return t.config.Boost
 }
 
-const (
-	// loudestChirp is the power at which a chirp, with the ripple that the band's
-	// filter gives it, still passes the limiter untouched.
-	loudestChirp = 0.85
-	// A boosted burst's preamble is louder or softer than usual, relative to the
-	// rest, by at least this factor. That tells a receiver to expect distortion.
-	boostMark = 1.6
-)
+// loudestChirp is the power at which a chirp, with the ripple that the band's
+// filter gives it, still passes the limiter untouched.
+const loudestChirp = 0.87
 
 // booster makes bursts louder. It is for one goroutine.
 type booster struct {
@@ -68,11 +64,10 @@ type booster struct {
 // chirps and the payload are those parts of the first.
 func amplify(raw [][]complex64, chirps, payload []complex64, boost Boost) {
 	const level = burstRMS * burstRMS
-	meanPower := func(x []complex64) float64 { return level * float64(vec.Energy(x)) / float64(len(x)) }
-	gain, payloadPower := decibel.Power(float64(boost)), meanPower(payload)
-	chirpGain, loudest := gain*boostMark, loudestChirp/meanPower(chirps)
+	gain, payloadPower := decibel.Power(float64(boost)), level*meanPower(payload)
+	chirpGain, loudest := gain*scheme.BoostMark, loudestChirp/(level*meanPower(chirps))
 	if chirpGain > loudest {
-		chirpGain = min(gain/boostMark, loudest)
+		chirpGain = min(gain/scheme.BoostMark, loudest)
 	}
 	drive := limiter.Drive(gain*payloadPower) / payloadPower
 	vec.Scale(chirps, chirps, complex(float32(math.Sqrt(chirpGain/drive)), 0))

@@ -11,6 +11,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/modem"
 	"github.com/ofdmlink/ofdmlink/radio"
+	"github.com/ofdmlink/ofdmlink/sim"
 )
 
 func meanPowerDB(x []complex64) float64 { return decibel.Of(float64(vec.Energy(x)) / float64(len(x))) }
@@ -106,5 +107,37 @@ func TestLeadInCountsAsAirTime(t *testing.T) {
 	}
 	if extra := airTime(time.Millisecond) - airTime(0); (extra - time.Millisecond).Abs() > time.Microsecond {
 		t.Errorf("a lead-in of 1ms adds %v", extra)
+	}
+}
+
+func TestReportedSNRIsTheChannelsWhateverTheBoost(t *testing.T) {
+	packets := randomPackets(6, 500)
+	check := func(t *testing.T, m mode, boost modem.Boost, snr float64) {
+		sent := sendWith(modem.TransmitterConfig{Profile: m.profile, MCS: m.mcs, Gap: defaultGap, Boost: boost}, packets)
+		air := through(sent, "awgn", snr, func(c *sim.Config) { c.ClockPPM, c.CFO = 90, 0.02*rate })
+		var sum float64
+		r := m.receive(t, air)
+		for _, f := range r.frames {
+			sum += f.SNR
+		}
+		if got := sum / float64(len(packets)); len(r.frames) != len(packets) || math.Abs(got-snr) > 0.7 {
+			t.Errorf("%s with a boost of %v: %.1f dB in %d frames, at %v dB", m.mcs, boost, got, len(r.frames), snr)
+		}
+	}
+	forProfiles(t, func(t *testing.T, m mode) { check(t, m, modem.BoostAuto, 20) })
+	m := modeOf("ksp")
+	for _, c := range []struct {
+		mcs   string
+		boost modem.Boost
+		snrs  []float64
+	}{
+		{"qpsk-1/2", modem.BoostAuto, []float64{1.5, 4, 10, 25}}, {"qpsk-1/2", 5, []float64{25}},
+		{"bpsk-1/3", modem.BoostAuto, []float64{-3, 3, 25}}, {"bpsk-1/6", 7, []float64{18}},
+		{"qpsk-1/3", modem.MaxBoost, []float64{2, 22}}, {"16qam-1/2", modem.BoostAuto, []float64{8, 25}},
+		{"64qam-3/4", modem.BoostAuto, []float64{15, 25}},
+	} {
+		for _, snr := range c.snrs {
+			check(t, m.preferring(c.mcs), c.boost, snr)
+		}
 	}
 }

@@ -37,11 +37,6 @@ func burstLen(s scheme.Scheme, h framing.Header) int {
 	return acquire.Len(h.MCS) + s.Samples(h) + 2*ramp
 }
 
-// burstPower is a burst's mean power relative to its payload's.
-func burstPower(s scheme.Scheme, h framing.Header) float64 {
-	return (acquire.Energy(h.MCS) + float64(s.Samples(h))) / float64(burstLen(s, h))
-}
-
 // burstMaker makes whole bursts at the waveform's rate.
 type burstMaker struct {
 	scheme    scheme.Scheme

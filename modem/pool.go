@@ -1,10 +1,10 @@
 package modem
 
 import (
-	"math"
 	"sync"
 	"time"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
 	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
@@ -13,12 +13,13 @@ import (
 
 // job is one frame on its way through the pool. A fixed set of them bounds memory.
 type job struct {
-	sync    acquire.Sync
-	burst   scheme.Burst
-	result  scheme.Result
-	frame   Frame
-	decoded chan struct{}
-	group   *workerGroup
+	sync     acquire.Sync
+	preamble []complex64 // between two of acquire.NoiseMargin
+	burst    scheme.Burst
+	result   scheme.Result
+	frame    Frame
+	decoded  chan struct{}
+	group    *workerGroup
 	// droppedBefore is the number of frames dropped just before this one.
 	droppedBefore int
 }
@@ -107,12 +108,15 @@ func (p *pool) decodeAll(work <-chan *job) {
 	s := p.r.profile.p.Scheme
 	demodulator := sync.OnceValue(s.NewDemodulator)
 	var level frontend.Normaliser
+	meter := snrMeter{head: acquire.Standard}
 	for j := range work {
 		began := time.Now()
+		meter.begin(j)
 		level.Normalise(j.burst.Samples...)
 		j.result.Streams = scratch.Resize(j.result.Streams, s.Streams(j.burst.Header.MCS))
 		demodulator().Demodulate(&j.result, &j.burst)
 		j.describe(p.r.profile)
+		j.frame.SNR = decibel.Of(meter.snr(j, burstLen(s, j.burst.Header)))
 		j.frame.DecodeTime = time.Since(began)
 		j.decoded <- struct{}{}
 	}
@@ -126,7 +130,6 @@ func (j *job) describe(p *Profile) {
 	for _, s := range r.Streams[1:] {
 		f.Extra = append(f.Extra, Stream(s))
 	}
-	f.SNR = 10 * math.Log10(r.SNR*burstPower(p.p.Scheme, h))
 	f.CFO, f.ClockPPM = (j.sync.CFO+r.CFO)*p.Rate(), r.Clock*1e6
 	f.Inverted, f.Iterations = j.sync.Inverted, r.Iterations
 	f.Constellation, f.Response = r.Constellation, r.Response

@@ -71,6 +71,8 @@ type Burst struct {
 	Spread int
 	// Wander is how far the carrier may stray in a sample. Zero stands for a steady one.
 	Wander drift.Wander
+	// Chirps tells whether the burst was boosted.
+	Chirps Chirps
 	// Hurry asks for fewer iterations, because the receiver is falling behind.
 	Hurry bool
 	// Detail asks for Result's Constellation and Response.

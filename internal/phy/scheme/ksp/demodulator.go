@@ -68,7 +68,7 @@ func (d *demodulator) coarseBlocks(samples []complex64) []complex64 {
 }
 
 func (d *demodulator) decode(result *scheme.Result) {
-	d.rx.Detect().Demap(d.soft, d.constellation)
+	d.demap()
 	d.codec.Start(d.soft)
 
 	stream := &result.Streams[0]
@@ -167,7 +167,7 @@ func (d *demodulator) estimateAgain() {
 			d.rx.Refine(d.belief)
 		}
 	}
-	d.rx.Detect().Demap(d.soft, d.constellation)
+	d.demap()
 	d.codec.Update(d.soft)
 }
 
@@ -201,6 +201,8 @@ func (d *demodulator) measureSNR(decoded bool) float64 {
 		// So few pilots leave an error in the channel that would count as noise.
 		if short && d.methods.Refine != noRefining {
 			d.rx.Refine(d.belief)
+			d.rx.Detect()
+		} else if d.boosted() { // for the weights of noise alone
 			d.rx.Detect()
 		}
 		return d.rx.residualSNR(d.belief.Mean)

@@ -1,0 +1,47 @@
+package modem
+
+import (
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
+	"github.com/ofdmlink/ofdmlink/internal/phy/drift"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
+)
+
+// maxDistortion is the largest share of a boosted burst's power that a demodulator takes for noise.
+const maxDistortion = 0.25
+
+// snrMeter measures the channel's SNR, in which a boosted burst's distortion
+// counts as signal. It is for one goroutine.
+type snrMeter struct {
+	head  *acquire.Head
+	noise *acquire.NoiseMeter // nil until it is needed
+	// The mean powers of the latest burst, as it arrived:
+	chirps, payload float64
+}
+
+func meanPower(x []complex64) float64 { return float64(vec.Energy(x)) / float64(len(x)) }
+
+// begin looks at a job before its samples are scaled.
+func (m *snrMeter) begin(j *job) {
+	m.chirps, m.payload = meanPower(j.preamble[acquire.NoiseMargin:][:m.head.PreambleLen()]), 0
+	for _, x := range j.burst.Samples {
+		m.payload += meanPower(x[scheme.Margin:len(x)-scheme.Margin]) / float64(len(j.burst.Samples))
+	}
+	j.burst.Chirps = scheme.Chirps{Samples: m.head.PreambleLen(), Usual: acquire.ChirpPower(j.burst.Header.MCS), Received: m.chirps / m.payload}
+}
+
+// snr is the mean power within the demodulated job's burst, of so many samples, over the noise's.
+func (m *snrMeter) snr(j *job, samples int) float64 {
+	r, share := &j.result, float64(m.head.PreambleLen())/float64(samples)
+	if !j.burst.Chirps.Boosted(r.SNR) || !(m.payload > 0 && m.payload+m.chirps < 1e30) {
+		return r.SNR * (1 + share*(j.burst.Chirps.Usual-1) - 2*ramp/float64(samples))
+	}
+	if m.noise == nil {
+		m.noise = m.head.NewNoiseMeter()
+	}
+	// The preamble is short, so the payload's figure bounds what it can say.
+	disturbance := m.payload / (1 + r.SNR)
+	least := max(disturbance-maxDistortion*(m.payload-disturbance), scheme.MinNoise*m.payload)
+	noise := min(max(float64(m.noise.Measure(j.preamble, drift.Offsets{CFO: r.CFO, Clock: r.Clock})), least), disturbance)
+	return (share*max(m.chirps-noise, 0) + (1-share)*(m.payload-noise)) / noise
+}
