@@ -269,6 +269,9 @@ func (c *Channel) radiate(block []complex64) {
 		if r.active && c.cfg.ClipRatio > 0 {
 			vec.Limit(r.samples, r.samples, float32(c.cfg.ClipRatio*math.Sqrt(c.truth.SignalPower)))
 		}
+		if r.active && c.cfg.Saturation > 0 {
+			amplify(r.samples, c.cfg.Saturation, c.cfg.Smoothness)
+		}
 		if c.paths != nil {
 			c.paths.process(c.lanes, at, r)
 		} else {

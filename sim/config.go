@@ -42,6 +42,12 @@ type Config struct {
 
 	// ClipRatio limits the transmitter's envelope to this many times its RMS.
 	ClipRatio float64
+	// Saturation is the amplitude that the transmitter's amplifier approaches, by Rapp's
+	// model. It does not follow the signal's level: 1 is the input's full scale.
+	// SNR refers to the amplifier's input.
+	Saturation float64
+	// Smoothness is that model's p, from 0.5 to 100: the higher, the harder it limits. 0 means 2.
+	Smoothness float64
 
 	// Paths is the delay profile. None means a single path.
 	Paths []Path
@@ -111,6 +117,7 @@ func (c Config) resolved() Config {
 	c.Bandwidth = cmp.Or(c.Bandwidth, defaultBandwidth)
 	c.Rate = cmp.Or(c.Rate, c.Bandwidth)
 	c.Frequency = cmp.Or(c.Frequency, defaultFrequency)
+	c.Smoothness = cmp.Or(c.Smoothness, defaultSmoothness)
 	c.TxAntennas = cmp.Or(c.TxAntennas, 1)
 	c.RxAntennas = cmp.Or(c.RxAntennas, c.TxAntennas)
 	c.Doppler = cmp.Or(c.Doppler, c.Speed*c.Frequency/speedOfLight)
@@ -133,6 +140,8 @@ func (c Config) validate() error {
 		{"SNR (dB)", c.SNR, -100, math.Inf(1)},
 		{"signal power", c.SignalPower, 0, maxSample * maxSample},
 		{"clipping ratio", c.ClipRatio, 0, 1000},
+		{"amplifier saturation (of full scale)", c.Saturation, 0, 1e6},
+		{"amplifier smoothness", c.Smoothness, 0.5, 100},
 		{"number of paths", float64(len(c.Paths)), 0, maxPaths},
 		{"speed (m/s)", c.Speed, 0, speedOfLight},
 		{"Doppler shift (Hz)", c.Doppler, 0, maxDoppler * c.Rate},

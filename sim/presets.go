@@ -27,6 +27,7 @@ var presets = []struct {
 	{"vehicular-a", func() Config { return moving(fading.VehicularA(), 30*kmPerHour) }},
 	{"phase-noise", func() Config { c := awgn(); c.Linewidth = 50; return c }},
 	{"clipping", func() Config { c := awgn(); c.ClipRatio = math.Sqrt(decibel.Power(3)); return c }},
+	{"amplifier", func() Config { c := awgn(); c.Saturation, c.SignalPower = 1, nominalPower; return c }},
 }
 
 // Preset returns a named channel, with an SNR of 20 dB unless it is ideal.
@@ -42,6 +43,8 @@ var presets = []struct {
 //	vehicular-a   awgn with the ITU Vehicular A paths at 30 km/h
 //	phase-noise   awgn with a carrier 50 Hz wide
 //	clipping      awgn with the transmitter clipped 3 dB above its RMS
+//	amplifier     awgn with an amplifier that saturates softly at full scale; the SNR is
+//	              that of a burst without boost, whose RMS is 0.25
 func Preset(name string) (Config, error) {
 	for _, p := range presets {
 		if p.name == name {

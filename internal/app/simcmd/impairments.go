@@ -45,6 +45,14 @@ var overrides = []override{
 				c.ClipRatio = 0
 			}
 		}},
+	{"backoff", "a soft-limiting amplifier that saturates this many `dB` above full scale, or inf",
+		func(c *sim.Config, v float64) {
+			if c.Saturation = max(amplitude(v), math.SmallestNonzeroFloat32); math.IsInf(v, 1) {
+				c.Saturation = 0
+			}
+		}},
+	{"smoothness", "how hard that amplifier limits: the `p` of Rapp's model (default 2)",
+		func(c *sim.Config, v float64) { c.Smoothness = v }},
 	{"iq-gain", "IQ gain imbalance in `dB`", func(c *sim.Config, v float64) { c.IQGain = v }},
 	{"iq-phase", "IQ phase imbalance in `degrees`", func(c *sim.Config, v float64) { c.IQPhase = v }},
 	{"dc", "DC against signal and noise, in `dB` (urban has -18), or -inf",
