@@ -9,8 +9,10 @@ import (
 	"github.com/ofdmlink/ofdmlink/framing"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
+	"github.com/ofdmlink/ofdmlink/internal/phy/drift"
 	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
+	"github.com/ofdmlink/ofdmlink/internal/phy/search"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 
@@ -20,16 +22,13 @@ type acquisition struct {
 	r      *Receiver
 	scheme scheme.Scheme
 	pool   *pool
-	finder *acquire.Finder
+	head   *acquire.Head
 
-	first     int64         // the index of history's first sample
-	history   [][]complex64 // for each antenna
-	excisors  []*frontend.Excisor
-	clean     int // how much of history the excisors are done with
-	pending   []pendingFrame
-	busyUntil int64 // the end of the latest frame
-	stoppedAt int64 // where a stop ended the samples, or never
-	clock     sourceClock
+	lookout      *lookout // nil if the front end gives the signal's own channel
+	lanes, spare []*lane
+	recent       recentBursts
+	stoppedAt    int64 // where a stop ended the samples, or never
+	clock        sourceClock
 
 	gain    radio.GainHolder // nil if the source has no automatic gain
 	holding bool
@@ -37,25 +36,31 @@ type acquisition struct {
 
 const never = math.MaxInt64
 
-// pendingFrame waits for the samples from..to, which are its payload and margins.
-type pendingFrame struct {
-	sync     acquire.Sync
-	from, to int64
-	end      int64 // of the payload
-}
+// maxLanes is the most bursts that a search follows at once.
+const maxLanes = 16
 
 func newAcquisition(r *Receiver, pool *pool) *acquisition {
 	a := &acquisition{
-		r: r, scheme: r.profile.p.Scheme, pool: pool, finder: acquire.NewFinder(),
-		first: -acquire.Lookback - frontend.ExciseLag, history: make([][]complex64, r.profile.Antennas()),
+		r: r, scheme: r.profile.p.Scheme, pool: pool, head: r.profile.p.Head,
 		stoppedAt: never, clock: sourceClock{ratio: r.info.Rate / r.profile.Rate()},
 	}
 	a.gain, _ = r.source.(radio.GainHolder)
-	for range a.history {
-		a.excisors = append(a.excisors, frontend.NewExcisor())
+	if r.plan.ratio > 0 {
+		a.lookout = newLookout(r.profile, r.plan)
+	} else {
+		a.addLane().open(0)
 	}
-	a.extend(acquire.Lookback + frontend.ExciseLag)
 	return a
+}
+
+func (a *acquisition) addLane() (l *lane) {
+	if last := len(a.spare) - 1; last >= 0 {
+		l, a.spare = a.spare[last], a.spare[:last]
+	} else {
+		l = newLane(a.head, a.r.profile.Antennas())
+	}
+	a.lanes = append(a.lanes, l)
+	return l
 }
 
 func (a *acquisition) run(ctx context.Context) {
@@ -67,29 +72,42 @@ func (a *acquisition) run(ctx context.Context) {
 		}
 		a.clock.advance(int64(len(samples)/channels), lost)
 		a.forget()
-		a.r.front.process(a.history, samples)
+		a.r.front.process(a.input(), samples)
 		a.r.backlog.release(len(samples))
-		a.excise()
 		a.search()
 		a.report()
 	}
 	a.finish(ctx.Err() != nil)
 }
 
+// input is where the front end's samples go.
+func (a *acquisition) input() [][]complex64 {
+	if a.lookout != nil {
+		return a.lookout.band
+	}
+	return a.lanes[0].history
+}
+
+// now is the index that the source has reached.
+func (a *acquisition) now() int64 { return int64(math.Ceil(float64(a.clock.taken) / a.clock.ratio)) }
+
 // finish pads the stream with zeros, so that a frame at its very end comes out.
 // A frame that a stop has cut short is no loss; one that the input's end has cut is.
 func (a *acquisition) finish(stopped bool) {
-	a.r.front.flush(a.history)
+	a.r.front.flush(a.input())
 	a.report()
 	if stopped {
-		a.stoppedAt = a.first + int64(len(a.history[0]))
+		a.stoppedAt = a.now()
 	}
-	a.extend(acquire.Lookahead + frontend.ExciseLag)
-	a.search()
-	for len(a.pending) > 0 {
-		a.extend(int(a.pending[0].to-a.window(0).End()) + frontend.ExciseLag)
-		a.dispatchComplete()
+	for padding := true; padding; padding = a.inFrame() {
+		appendZeros(a.input(), (a.head.Lookahead()+frontend.ExciseLag)*max(a.r.plan.ratio, 1))
+		a.search()
 	}
+}
+
+// inFrame tells whether a burst has begun and has yet to be dispatched.
+func (a *acquisition) inFrame() bool {
+	return slices.ContainsFunc(a.lanes, func(l *lane) bool { return len(l.pending) > 0 || l.finder.Reading() })
 }
 
 func (a *acquisition) report() {
@@ -97,68 +115,116 @@ func (a *acquisition) report() {
 		s.Samples = a.clock.taken
 		a.r.front.report(s)
 	})
-	if hold := len(a.pending) > 0 || a.finder.Reading(); a.gain != nil && hold != a.holding {
+	if hold := a.inFrame(); a.gain != nil && hold != a.holding {
 		a.holding = hold
 		a.gain.HoldGain(hold)
 	}
 }
 
-func (a *acquisition) window(antenna int) acquire.Window {
-	return acquire.Window{First: a.first, Samples: a.history[antenna][:a.clean]}
-}
-
-func (a *acquisition) extend(zeros int) {
-	for i, h := range a.history {
-		a.history[i] = append(h, make([]complex64, zeros)...)
-	}
-	a.excise()
-}
-
-func (a *acquisition) excise() {
-	var done int
-	for i, h := range a.history {
-		done = a.excisors[i].Clean(h[a.clean:])
-	}
-	a.clean += done
-}
-
-// forget drops the samples that nothing will read again, once they are the greater part.
+// forget drops what nothing will ask for again.
 func (a *acquisition) forget() {
-	oldest := a.finder.Oldest()
-	for _, p := range a.pending {
-		oldest = min(oldest, p.sync.Start-acquire.NoiseMargin)
+	oldest := a.now() - int64(2*readSize/a.clock.ratio)
+	for _, l := range a.lanes {
+		l.forget()
+		oldest = min(oldest, l.first)
 	}
-	spent := int(oldest - a.first)
-	if spent < len(a.history[0])/2 {
+	oldest -= int64(a.head.Lookahead())
+	a.clock.forget(oldest)
+	a.recent.forget(oldest)
+}
+
+// search works through the samples that the front end has added.
+func (a *acquisition) search() {
+	if a.lookout != nil {
+		a.lookout.scan(a.followSightings)
 		return
 	}
-	for i, h := range a.history {
-		a.history[i] = h[:copy(h, h[spent:])]
-	}
-	a.first, a.clean = oldest, a.clean-spent
-	a.clock.forget(oldest - acquire.Lookahead)
+	a.searchLane(a.lanes[0])
+	a.dispatchComplete(a.lanes[0])
 }
 
-func (a *acquisition) search() {
-	for {
-		sync, found := a.finder.Next(a.window(0))
-		if !found {
-			break
+// followSightings opens a lane for each, and moves all lanes on by the lookout's latest block.
+func (a *acquisition) followSightings(sightings []search.Sighting) {
+	for _, s := range sightings {
+		if l := a.laneFor(s); l != nil {
+			l.watch(a.lookout.splitter, s, (a.r.plan.centre-a.r.info.Offset)/a.r.profile.Rate())
 		}
-		a.admit(sync)
 	}
-	a.dispatchComplete()
+	for _, l := range a.lanes {
+		l.tuner.Read(l.history)
+		a.searchLane(l)
+	}
+	for _, l := range a.lanes {
+		if !slices.ContainsFunc(a.lanes, func(o *lane) bool { return o.precedes(l) }) {
+			a.dispatchComplete(l)
+		}
+	}
+	a.closeLanes()
+}
+
+// closeLanes puts aside those that have nothing more to give.
+func (a *acquisition) closeLanes() {
+	open := a.lanes[:0]
+	for _, l := range a.lanes {
+		if l.searching() || len(l.pending) > 0 {
+			open = append(open, l)
+		} else {
+			a.spare = append(a.spare, l)
+		}
+	}
+	a.lanes = open
+}
+
+// laneFor returns a new lane, or else that of the faintest sighting that is fainter and has no header yet, or nil.
+func (a *acquisition) laneFor(s search.Sighting) (faintest *lane) {
+	if len(a.lanes) < maxLanes {
+		return a.addLane()
+	}
+	level := s.Level
+	for _, l := range a.lanes {
+		if len(l.pending) == 0 && l.level < level {
+			faintest, level = l, l.level
+		}
+	}
+	return faintest
+}
+
+func (a *acquisition) searchLane(l *lane) {
+	l.excise()
+	for sync, found := l.next(); found; sync, found = l.next() {
+		if heard := l.hear(sync); a.isNews(sync, &heard) {
+			a.admit(l, sync, heard)
+		}
+	}
+}
+
+// isNews remembers a burst with its end, and tells whether it is one to count: no copy of another, and within the search.
+func (a *acquisition) isNews(sync acquire.Sync, heard *heardBurst) bool {
+	// A carrier at the very limit must not be lost to the error of its estimate, or to a little drift.
+	const slack = 0.01
+	sought := math.Abs(heard.frequency) <= a.r.plan.limit/a.r.profile.Rate()+slack
+	if errors.Is(sync.Err, framing.ErrHeaderDamaged) {
+		// A header that a stop has cut says nothing about the link.
+		return sought && a.stoppedAt == never && !a.recent.explains(*heard, int64(a.head.PreambleLen()))
+	}
+	if a.recent.repeats(*heard) || a.recent.ghost(*heard) {
+		return false
+	}
+	heard.end += int64(a.head.Len(sync.Header.MCS))
+	if a.ours(sync) {
+		heard.end += int64(a.scheme.Samples(sync.Header))
+	}
+	a.recent = append(a.recent, *heard)
+	return sought
+}
+
+func (a *acquisition) ours(sync acquire.Sync) bool {
+	return sync.Err == nil && a.r.profile.accepts(sync.Header)
 }
 
 // admit counts a burst, and queues it if it is one of ours.
-func (a *acquisition) admit(sync acquire.Sync) {
-	h, damaged := sync.Header, errors.Is(sync.Err, framing.ErrHeaderDamaged)
-	// A payload now and then resembles a preamble, which says nothing about the link.
-	// Nor does a header that a stop has cut.
-	if damaged && (sync.Start < a.busyUntil || a.stoppedAt != never) {
-		return
-	}
-	ours := sync.Err == nil && a.r.profile.accepts(h)
+func (a *acquisition) admit(l *lane, sync acquire.Sync, heard heardBurst) {
+	damaged, ours := errors.Is(sync.Err, framing.ErrHeaderDamaged), a.ours(sync)
 	a.r.count(func(s *ReceiverStats) {
 		s.Detections++
 		switch {
@@ -170,37 +236,28 @@ func (a *acquisition) admit(sync acquire.Sync) {
 		}
 	})
 	if ours {
-		a.queue(sync)
+		a.queue(l, sync, heard)
 	}
 }
 
-func (a *acquisition) queue(sync acquire.Sync) {
-	n := a.scheme.Samples(sync.Header)
-	start := sync.Start + int64(acquire.Len(sync.Header.MCS))
-	end := start + int64(n)
-	p := pendingFrame{sync: sync, from: start - scheme.Margin, to: end + int64(scheme.EndMargin(n)), end: end}
-	a.pending, a.busyUntil = append(a.pending, p), end
-	a.reserve(p.to)
+func (a *acquisition) queue(l *lane, sync acquire.Sync, heard heardBurst) {
+	start := sync.Start + int64(a.head.Len(sync.Header.MCS))
+	p := pendingFrame{sync: sync, heard: heard, from: start - scheme.Margin, to: heard.end + int64(scheme.EndMargin(int(heard.end-start)))}
+	l.pending = append(l.pending, p)
+	l.reserve(p.to)
 }
 
-// reserve makes room up to an index at once. Growing by steps would leave several times as much garbage.
-func (a *acquisition) reserve(index int64) {
-	for i, h := range a.history {
-		a.history[i] = slices.Grow(h, max(int(index-a.first)+2*readSize-len(h), 0))
-	}
-}
-
-func (a *acquisition) dispatchComplete() {
+func (a *acquisition) dispatchComplete(l *lane) {
 	done := 0
-	for ; done < len(a.pending) && a.pending[done].to <= a.window(0).End(); done++ {
-		a.dispatch(&a.pending[done])
+	for ; done < len(l.pending) && l.pending[done].to <= l.window(0).End(); done++ {
+		a.dispatch(l, &l.pending[done])
 	}
-	a.pending = a.pending[:copy(a.pending, a.pending[done:])]
+	l.pending = l.pending[:copy(l.pending, l.pending[done:])]
 }
 
-func (a *acquisition) dispatch(p *pendingFrame) {
+func (a *acquisition) dispatch(l *lane, p *pendingFrame) {
 	// The margin allows for a fast clock, which ends a frame early.
-	if cutByStop := p.end-scheme.Margin > a.stoppedAt; cutByStop {
+	if cutByStop := p.heard.end-scheme.Margin > a.stoppedAt; cutByStop || a.recent.ghost(p.heard) {
 		return
 	}
 	n := int(p.to - p.from)
@@ -208,15 +265,18 @@ func (a *acquisition) dispatch(p *pendingFrame) {
 	if j == nil {
 		return
 	}
-	j.sync = p.sync
+	j.sync, j.burst.Wander = p.sync, drift.CheapWander(a.r.profile.Rate())
+	if j.sync.CFO = p.heard.frequency; p.sync.Inverted {
+		j.sync.CFO = -p.heard.frequency
+	}
 	j.burst.Header, j.burst.Spread = p.sync.Header, p.sync.Spread
 	for i := range j.burst.Samples {
 		j.burst.Samples[i] = scratch.Resize(j.burst.Samples[i], n)
-		p.sync.Extract(j.burst.Samples[i], a.window(i), p.from, float64(p.from))
+		p.sync.Extract(j.burst.Samples[i], l.window(i), p.from, float64(p.from))
 	}
-	j.preamble = scratch.Resize(j.preamble, acquire.PreambleLen+2*acquire.NoiseMargin)
-	p.sync.Extract(j.preamble, a.window(0), p.sync.Start-acquire.NoiseMargin, float64(p.from))
+	j.preamble = scratch.Resize(j.preamble, a.head.PreambleLen()+2*acquire.NoiseMargin)
+	p.sync.Extract(j.preamble, l.window(0), p.sync.Start-acquire.NoiseMargin, float64(p.from))
 	j.frame.Sample = max(a.clock.sourceIndex(p.sync.Start)-int64(ramp*a.clock.ratio), 0)
-	j.frame.Samples = int64(math.Round(float64(burstLen(a.scheme, p.sync.Header)) * a.clock.ratio))
+	j.frame.Samples = int64(math.Round(float64(burstLen(a.r.profile.p, p.sync.Header)) * a.clock.ratio))
 	a.pool.submit(j)
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/window"
 	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
+	"github.com/ofdmlink/ofdmlink/internal/phy/profile"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 )
 
@@ -33,13 +34,13 @@ var bandFilter = func() []float32 {
 }()
 
 // burstLen is the number of samples in a burst at the waveform's rate.
-func burstLen(s scheme.Scheme, h framing.Header) int {
-	return acquire.Len(h.MCS) + s.Samples(h) + 2*ramp
+func burstLen(p *profile.Profile, h framing.Header) int {
+	return p.Head.Len(h.MCS) + p.Scheme.Samples(h) + 2*ramp
 }
 
 // burstMaker makes whole bursts at the waveform's rate.
 type burstMaker struct {
-	scheme    scheme.Scheme
+	profile   *profile.Profile
 	head      *acquire.Writer
 	modulator scheme.Modulator
 	booster   booster
@@ -48,9 +49,10 @@ type burstMaker struct {
 	raw, payload, filtered [][]complex64
 }
 
-func newBurstMaker(s scheme.Scheme, leadIn int) *burstMaker {
+func newBurstMaker(p *profile.Profile, leadIn int) *burstMaker {
+	s := p.Scheme
 	return &burstMaker{
-		scheme: s, head: acquire.NewWriter(), modulator: s.NewModulator(), leadIn: leadIn,
+		profile: p, head: p.Head.NewWriter(), modulator: s.NewModulator(), leadIn: leadIn,
 		raw:      make([][]complex64, s.Antennas()),
 		payload:  make([][]complex64, s.Antennas()),
 		filtered: make([][]complex64, s.Antennas()),
@@ -60,8 +62,8 @@ func newBurstMaker(s scheme.Scheme, leadIn int) *burstMaker {
 // make returns each antenna's samples, valid until the next call. Only the
 // first antenna sends the preamble and the header.
 func (m *burstMaker) make(h framing.Header, streams [][]byte, boost Boost) [][]complex64 {
-	n, head := m.leadIn+burstLen(m.scheme, h), 2*ramp+m.leadIn
-	start := head + acquire.Len(h.MCS)
+	n, head := m.leadIn+burstLen(m.profile, h), 2*ramp+m.leadIn
+	start := head + m.head.Len(h.MCS)
 	for a := range m.raw {
 		m.raw[a] = scratch.Resize(m.raw[a], n+2*ramp)
 		m.payload[a] = m.raw[a][start:n]
@@ -72,7 +74,7 @@ func (m *burstMaker) make(h framing.Header, streams [][]byte, boost Boost) [][]c
 	m.head.Write(m.raw[0][head:], h)
 	m.modulator.Modulate(m.payload, h, streams)
 	if boost > 0 {
-		amplify(m.raw, m.raw[0][head:][:acquire.PreambleLen], m.payload[0], boost)
+		amplify(m.raw, m.raw[0][head:][:m.head.PreambleLen()], m.payload[0], boost)
 	}
 	for a, raw := range m.raw {
 		m.filtered[a] = scratch.Resize(m.filtered[a], n)

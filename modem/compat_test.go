@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ofdmlink/ofdmlink/framing"
 	"github.com/ofdmlink/ofdmlink/modem"
+	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/iqfile"
 )
 
@@ -32,6 +32,12 @@ var keptBursts = map[string][]struct {
 	"blind":        {{"bpsk-1/2", 150}},
 	"hierarchical": {{"16qam-1/2", 300}, {"64qam-1/2", 200}},
 	"mimo":         {{"16qam-1/2", 300}},
+	"ksp-25k":      {{"qpsk-1/2", 250}, {"bpsk-1/3", 1}, {"64qam-3/4", 300}},
+	"ksp-100k":     {{"qpsk-1/2", 250}, {"64qam-3/4", 300}},
+	"ksp-200k":     {{"qpsk-1/2", 250}, {"256qam-3/4", 300}},
+	"ksp-600k":     {{"qpsk-1/2", 250}, {"16qam-3/4", 300}},
+	"ksp-8m":       {{"qpsk-1/3", 100}, {"64qam-3/4", 1316}},
+	"ksp-20m":      {{"qpsk-1/3", 100}, {"64qam-3/4", 4096}},
 }
 
 func keptPayload(stream, size int) []byte {
@@ -65,11 +71,13 @@ func recordProfile(t *testing.T, p *modem.Profile, path string) {
 
 func TestEveryProfileHasARecording(t *testing.T) {
 	for _, name := range modem.Profiles() {
-		path := filepath.Join("testdata", "air", fmt.Sprint("v", framing.Version1), name+".cs8")
+		p := must(modem.LoadProfile(name))
+		format := must(modem.NewTransmitter(drain{radio.Info{Rate: p.Rate(), Channels: p.Antennas()}}, modem.TransmitterConfig{Profile: p})).AirFormat()
+		path := filepath.Join("testdata", "air", fmt.Sprint("v", format), name+".cs8")
 		switch _, err := os.Stat(path); {
 		case err == nil:
 		case *record:
-			recordProfile(t, must(modem.LoadProfile(name)), path)
+			recordProfile(t, p, path)
 		default:
 			t.Errorf("%v: run this test with -record", err)
 		}

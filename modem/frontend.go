@@ -13,13 +13,13 @@ import (
 // silenceLevel is the level reported for exact zeros, in dB.
 const silenceLevel = -300
 
-// frontEnd brings a source's samples to the waveform's rate and centre, clean.
+// frontEnd brings a source's samples to the rate and the centre of a searchPlan, clean.
 // It works on whole blocks, so that how the samples arrive makes no difference.
 type frontEnd struct {
 	channels int
 	step     float64 // of the mixer, in radians per sample
 	memory   float64 // of the level meter, per block
-	lanes    []lane
+	antennas []antennaPath
 	block    []complex64
 
 	phase           float64
@@ -27,28 +27,28 @@ type frontEnd struct {
 	blocks, invalid int64
 }
 
-// lane is one antenna.
-type lane struct {
+// antennaPath is what the front end keeps for one antenna.
+type antennaPath struct {
 	corrector frontend.Corrector
-	resampler *resample.Resampler // nil at the waveform's own rate
+	resampler *resample.Resampler // nil if the rate stays
 	waiting   []complex64         // the start of a block
 }
 
-func newFrontEnd(p *Profile, info radio.Info) (*frontEnd, error) {
+func newFrontEnd(p *Profile, info radio.Info, plan searchPlan) (*frontEnd, error) {
 	const meterSeconds = 0.25
 	corrector := frontend.Corrector{Oversampling: info.Rate / p.Rate()}
 	block := corrector.BlockLen()
 	f := &frontEnd{
-		channels: info.Channels, lanes: make([]lane, p.Antennas()), block: make([]complex64, block),
-		step:   -2 * math.Pi * info.Offset / info.Rate,
+		channels: info.Channels, antennas: make([]antennaPath, p.Antennas()), block: make([]complex64, block),
+		step:   -2 * math.Pi * plan.centre / info.Rate,
 		memory: float64(block) / (meterSeconds * info.Rate),
 	}
-	for i := range f.lanes {
-		l := &f.lanes[i]
+	for i := range f.antennas {
+		l := &f.antennas[i]
 		l.corrector, l.waiting = corrector, make([]complex64, 0, block)
-		if info.Rate != p.Rate() {
+		if info.Rate != plan.rate(p) {
 			var err error
-			if l.resampler, err = resample.New(info.Rate, p.Rate(), passband(p, info.Rate, 0.45)); err != nil {
+			if l.resampler, err = resample.New(info.Rate, plan.rate(p), plan.passband); err != nil {
 				return nil, err
 			}
 		}
@@ -59,15 +59,15 @@ func newFrontEnd(p *Profile, info radio.Info) (*frontEnd, error) {
 // process appends what the interleaved samples complete to each antenna's slice of dst.
 func (f *frontEnd) process(dst [][]complex64, samples []complex64) {
 	for len(samples) > 0 {
-		if f.channels == 1 && len(f.lanes[0].waiting) == 0 && len(samples) >= len(f.block) {
-			dst[0] = f.convert(dst[0], &f.lanes[0], samples[:len(f.block)])
+		if f.channels == 1 && len(f.antennas[0].waiting) == 0 && len(samples) >= len(f.block) {
+			dst[0] = f.convert(dst[0], &f.antennas[0], samples[:len(f.block)])
 			f.advance()
 			samples = samples[len(f.block):]
 			continue
 		}
-		n := min(len(f.block)-len(f.lanes[0].waiting), len(samples)/f.channels)
-		for a := range f.lanes {
-			l := &f.lanes[a]
+		n := min(len(f.block)-len(f.antennas[0].waiting), len(samples)/f.channels)
+		for a := range f.antennas {
+			l := &f.antennas[a]
 			if f.channels == 1 {
 				l.waiting = append(l.waiting, samples[:n]...)
 				continue
@@ -77,7 +77,7 @@ func (f *frontEnd) process(dst [][]complex64, samples []complex64) {
 			}
 		}
 		samples = samples[n*f.channels:]
-		if len(f.lanes[0].waiting) == len(f.block) {
+		if len(f.antennas[0].waiting) == len(f.block) {
 			f.convertWaiting(dst)
 		}
 	}
@@ -85,10 +85,10 @@ func (f *frontEnd) process(dst [][]complex64, samples []complex64) {
 
 // flush appends the rest, at the end of the stream.
 func (f *frontEnd) flush(dst [][]complex64) {
-	if len(f.lanes[0].waiting) > 0 {
+	if len(f.antennas[0].waiting) > 0 {
 		f.convertWaiting(dst)
 	}
-	for a, l := range f.lanes {
+	for a, l := range f.antennas {
 		if l.resampler != nil {
 			dst[a] = l.resampler.Flush(dst[a])
 		}
@@ -96,8 +96,8 @@ func (f *frontEnd) flush(dst [][]complex64) {
 }
 
 func (f *frontEnd) convertWaiting(dst [][]complex64) {
-	for a := range f.lanes {
-		l := &f.lanes[a]
+	for a := range f.antennas {
+		l := &f.antennas[a]
 		dst[a] = f.convert(dst[a], l, l.waiting)
 		l.waiting = l.waiting[:0]
 	}
@@ -110,7 +110,7 @@ func (f *frontEnd) advance() {
 	}
 }
 
-func (f *frontEnd) convert(dst []complex64, l *lane, src []complex64) []complex64 {
+func (f *frontEnd) convert(dst []complex64, l *antennaPath, src []complex64) []complex64 {
 	clean := f.block[:len(src)]
 	if l.resampler == nil {
 		n := len(dst)

@@ -20,8 +20,8 @@ func TestImpossibleHeadersAreForeign(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			h.Version, h.Profile = framing.Version1, blind.Code
-			head := make([]complex64, acquire.Len(h.MCS)+gapSamples)
-			acquire.NewWriter().Write(head, h)
+			head := make([]complex64, acquire.Standard.Len(h.MCS)+gapSamples)
+			acquire.Standard.NewWriter().Write(head, h)
 			r := m.receive(t, through(slices.Concat(scaled(head, 0.25), m.send(packets)), "awgn", 25))
 			r.expect(t, packets)
 			if r.Foreign != 1 || r.Frames != 1 {

@@ -179,7 +179,7 @@ func (m mode) preferring(mcs string) mode {
 	return m
 }
 
-// forProfiles runs a test on every built-in profile that has one antenna, or under -short on the default alone.
+// forProfiles runs a test on every built-in profile of 2 MS/s that has one antenna, or under -short on the default alone.
 func forProfiles(t *testing.T, test func(*testing.T, mode)) {
 	names := modem.Profiles()
 	if testing.Short() {
@@ -190,7 +190,7 @@ func forProfiles(t *testing.T, test func(*testing.T, mode)) {
 
 func forEach(t *testing.T, profiles []string, test func(*testing.T, mode)) {
 	for _, name := range profiles {
-		if m := modeOf(name); m.profile.Antennas() == 1 {
+		if m := modeOf(name); m.profile.Antennas() == 1 && m.profile.Rate() == rate {
 			t.Run(name, func(t *testing.T) {
 				t.Parallel()
 				test(t, m)

@@ -108,7 +108,7 @@ func (p *pool) decodeAll(work <-chan *job) {
 	s := p.r.profile.p.Scheme
 	demodulator := sync.OnceValue(s.NewDemodulator)
 	var level frontend.Normaliser
-	meter := snrMeter{head: acquire.Standard}
+	meter := snrMeter{head: p.r.profile.p.Head}
 	for j := range work {
 		began := time.Now()
 		meter.begin(j)
@@ -116,7 +116,7 @@ func (p *pool) decodeAll(work <-chan *job) {
 		j.result.Streams = scratch.Resize(j.result.Streams, s.Streams(j.burst.Header.MCS))
 		demodulator().Demodulate(&j.result, &j.burst)
 		j.describe(p.r.profile)
-		j.frame.SNR = decibel.Of(meter.snr(j, burstLen(s, j.burst.Header)))
+		j.frame.SNR = decibel.Of(meter.snr(j, burstLen(p.r.profile.p, j.burst.Header)))
 		j.frame.DecodeTime = time.Since(began)
 		j.decoded <- struct{}{}
 	}

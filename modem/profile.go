@@ -68,7 +68,7 @@ func (p *Profile) Rate() float64 {
 
 // FileRate is the sample rate of a file or pipe that states none. It is Rate, or
 // for the narrow built-in profiles and those based on them a rate with room for a carrier offset.
-func (p *Profile) FileRate() float64 { return p.Rate() }
+func (p *Profile) FileRate() float64 { return fromLoaded(p, (*profile.Profile).FileRate) }
 
 // Bandwidth is the width of the signal in Hz, and the lowest sample rate that can carry it.
 func (p *Profile) Bandwidth() float64 { return 2 * scheme.Band * p.Rate() }

@@ -22,6 +22,9 @@ type ReceiverConfig struct {
 	// Workers is the number of frames that are decoded at once, up to 64. Zero
 	// means one for each core, up to 4.
 	Workers int
+	// Search is how far from the expected frequency to look, in Hz, or SearchAll. Bursts
+	// beyond it are ignored. Zero means 100 kHz, or a tenth of the profile's rate if that is more.
+	Search float64
 	// Key, if not nil, rejects every frame that was not sent with it, or was heard before.
 	Key *Key
 }
@@ -40,6 +43,7 @@ type Receiver struct {
 	info    radio.Info
 	ring    *ring.Ring
 	backlog *backlog
+	plan    searchPlan
 	front   *frontEnd
 	sealer  body.Sealer
 
@@ -81,7 +85,10 @@ func NewReceiver(source radio.Source, config ReceiverConfig) (*Receiver, error) 
 	if err := p.fits(r.info); err != nil {
 		return nil, err
 	}
-	if r.front, err = newFrontEnd(p, r.info); err != nil {
+	if r.plan, err = planSearch(p, r.info, config.Search); err != nil {
+		return nil, err
+	}
+	if r.front, err = newFrontEnd(p, r.info, r.plan); err != nil {
 		return nil, err
 	}
 	size := fileRing

@@ -105,7 +105,7 @@ func NewTransmitter(sink radio.Sink, config TransmitterConfig) (*Transmitter, er
 	if err != nil {
 		return nil, err
 	}
-	t.maker, t.budget = newBurstMaker(p.p.Scheme, leadIn), duty.New(config.DutyCycle)
+	t.maker, t.budget = newBurstMaker(p.p, leadIn), duty.New(config.DutyCycle)
 	return t, nil
 }
 
@@ -148,7 +148,7 @@ func (t *Transmitter) AirTime(bytes int) (time.Duration, error) {
 
 func (t *Transmitter) airTime(bytes int) time.Duration {
 	p := t.config.Profile
-	samples := t.maker.leadIn + burstLen(p.p.Scheme, t.packer.announce(t.mcs, bytes))
+	samples := t.maker.leadIn + burstLen(p.p, t.packer.announce(t.mcs, bytes))
 	return time.Duration(float64(samples) / p.Rate() * float64(time.Second))
 }
 

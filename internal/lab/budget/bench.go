@@ -88,7 +88,7 @@ func (b *bench) run(t *experiment.Trial, config sim.Config) (lost int, err error
 }
 
 func (b *bench) demodulate(rng *random.Rand, series string, spread int, ebN0 float64) bool {
-	noise := (acquire.Energy(b.header.MCS) + float64(b.samples)) / (8 * packetBytes * ebN0)
+	noise := (acquire.Standard.Energy(b.header.MCS) + float64(b.samples)) / (8 * packetBytes * ebN0)
 	b.noisy = append(b.noisy[:0], b.clean...)
 	rng.AddNoise(b.noisy, noise)
 	burst := &scheme.Burst{Header: b.header, Samples: [][]complex64{b.noisy}, Spread: spread}

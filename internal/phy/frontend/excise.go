@@ -54,6 +54,9 @@ type Excisor struct {
 // NewExcisor returns an Excisor at the start of a stream.
 func NewExcisor() *Excisor { return &Excisor{plan: fft.Must(ExciseLag)} }
 
+// Reset starts a new stream.
+func (e *Excisor) Reset() { *e = Excisor{plan: e.plan} }
+
 // Clean works in place, and returns how many of the samples are now final. The
 // next call's x must begin with the others.
 func (e *Excisor) Clean(x []complex64) (done int) {

@@ -2,6 +2,7 @@ package profile
 
 import (
 	"github.com/ofdmlink/ofdmlink/internal/base/tomlfile"
+	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/blind"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/implicit"
@@ -12,13 +13,19 @@ import (
 // builtins gives each built-in profile the code that its frames carry. The
 // codes are part of the air format.
 var builtins = []builtin{
-	{"ksp", 1, builder(ksp.New)},
-	{"implicit", 2, builder(implicit.New)},
-	{"tracking", 3, builder(tracking.New)},
-	{"inserted", 4, builder(tracking.New)},
-	{"blind", 5, builder(blind.New)},
-	{"hierarchical", 6, builder(implicit.New)},
-	{"mimo", 7, builder(implicit.New)},
+	{"ksp", 1, acquire.Standard, builder(ksp.New)},
+	{"implicit", 2, acquire.Standard, builder(implicit.New)},
+	{"tracking", 3, acquire.Standard, builder(tracking.New)},
+	{"inserted", 4, acquire.Standard, builder(tracking.New)},
+	{"blind", 5, acquire.Standard, builder(blind.New)},
+	{"hierarchical", 6, acquire.Standard, builder(implicit.New)},
+	{"mimo", 7, acquire.Standard, builder(implicit.New)},
+	{"ksp-25k", 8, acquire.Narrow, builder(ksp.New)},
+	{"ksp-100k", 9, acquire.Narrow, builder(ksp.New)},
+	{"ksp-200k", 10, acquire.Narrow, builder(ksp.New)},
+	{"ksp-600k", 11, acquire.Narrow, builder(ksp.New)},
+	{"ksp-8m", 12, acquire.Wide, builder(ksp.New)},
+	{"ksp-20m", 13, acquire.Widest, builder(ksp.New)},
 }
 
 // customFlag marks the code of a waveform that differs from its built-in base.
@@ -27,6 +34,7 @@ const customFlag = 0x80
 type builtin struct {
 	name string
 	code uint8
+	head *acquire.Head
 	// build reads the base and then the changes to it.
 	build func(files []*tomlfile.File) (s scheme.Scheme, changes []string, err error)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/framing"
 	"github.com/ofdmlink/ofdmlink/internal/base/si"
 	"github.com/ofdmlink/ofdmlink/internal/base/tomlfile"
+	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 )
 
@@ -26,6 +27,7 @@ type Profile struct {
 	Format2Only bool
 	Rate        float64
 	MCS         framing.MCS // the default
+	Head        *acquire.Head
 	Scheme      scheme.Scheme
 }
 
@@ -118,7 +120,7 @@ func assemble(base builtin, files []*tomlfile.File) (*Profile, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Profile{Code: base.code, Rate: float64(c.Rate)}
+	p := &Profile{Code: base.code, Rate: float64(c.Rate), Head: base.head, Format2Only: base.head != acquire.Standard}
 	if !(p.Rate >= minRate && p.Rate <= maxRate) {
 		return nil, fmt.Errorf("rate = %s is out of range: use %s to %s", c.Rate, si.Format(minRate), si.Format(maxRate))
 	}

@@ -16,3 +16,11 @@ func RoomyRate(own float64) float64 {
 	}
 	return own
 }
+
+// FileRate is the default rate of files. The profiles of air format 1 have always had their own.
+func (p *Profile) FileRate() float64 {
+	if !p.Format2Only {
+		return p.Rate
+	}
+	return RoomyRate(p.Rate)
+}

@@ -1,0 +1,144 @@
+package modem
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
+	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
+	"github.com/ofdmlink/ofdmlink/internal/phy/search"
+)
+
+// lane is one channel at the waveform's rate, with the frames in it that have yet
+// to arrive whole. A receiver that does not search has one for ever. One that does
+// opens a lane for each preamble that it sights, and closes it after that burst.
+type lane struct {
+	head   *acquire.Head
+	finder *acquire.Finder
+
+	first    int64         // the index of history's first sample
+	history  [][]complex64 // for each antenna
+	excisors []*frontend.Excisor
+	clean    int // how much of history the excisors are done with
+	pending  []pendingFrame
+
+	tuner search.Tuner
+	// centre is how far the channel lies above the expected frequency, in cycles per sample.
+	centre float64
+	level  float32 // of its sighting
+	// The lane is for the bursts that start between these. It searches no further.
+	from, until int64
+}
+
+// pendingFrame waits for the samples from..to, which are its payload and margins.
+type pendingFrame struct {
+	sync     acquire.Sync
+	heard    heardBurst
+	from, to int64
+}
+
+func newLane(head *acquire.Head, antennas int) *lane {
+	l := &lane{head: head, finder: head.NewFinder(), history: make([][]complex64, antennas)}
+	for range antennas {
+		l.excisors = append(l.excisors, frontend.NewExcisor())
+	}
+	return l
+}
+
+// open empties the lane. The samples that are then appended begin at an index.
+func (l *lane) open(index int64) {
+	zeros := l.head.Lookback() + frontend.ExciseLag
+	l.first, l.clean, l.pending = index-int64(zeros), 0, l.pending[:0]
+	l.from, l.until = math.MinInt64, never
+	for a := range l.history {
+		l.history[a] = l.history[a][:0]
+		l.excisors[a].Reset()
+	}
+	l.finder.Restart(index)
+	appendZeros(l.history, zeros)
+	l.excise()
+}
+
+// watch opens the lane on the channel of a sighting. The Splitter's centre lies so far above the expected frequency.
+func (l *lane) watch(splitter *search.Splitter, s search.Sighting, centre float64) {
+	l.tuner = splitter.Tune(s.Frequency)
+	l.open(l.tuner.Next())
+	slack := int64(l.head.PreambleLen() / 8)
+	l.centre, l.from, l.until = centre+l.tuner.Centre(), s.Start-slack, s.Start+slack
+	l.level = s.Level
+	l.finder.Restart(l.from)
+}
+
+// searching tells whether a burst that the lane is for may still be found.
+func (l *lane) searching() bool {
+	return l.until >= l.from && (l.finder.Reading() || l.finder.Oldest() <= l.until)
+}
+
+// precedes tells whether the lane may yet give a frame that a station sent before that of another lane.
+func (l *lane) precedes(other *lane) bool {
+	const sameStation = 0.05
+	return l.from < other.from && math.Abs(l.centre-other.centre) < sameStation && l.searching()
+}
+
+// next returns the next burst that the lane is for, or false if it needs more samples.
+func (l *lane) next() (acquire.Sync, bool) {
+	for l.searching() {
+		sync, found := l.finder.Next(l.window(0))
+		if !found {
+			break
+		}
+		if sync.Start >= l.from && sync.Start <= l.until {
+			if sync.Err == nil && l.until != never {
+				l.until = l.from - 1
+			}
+			return sync, true
+		}
+	}
+	return acquire.Sync{}, false
+}
+
+// hear describes a burst of the lane, as far as its preamble tells.
+func (l *lane) hear(sync acquire.Sync) heardBurst {
+	b := heardBurst{header: sync.Header, start: sync.Start, end: sync.Start, inverted: sync.Inverted, frequency: l.centre + sync.CFO}
+	if sync.Inverted {
+		b.frequency = l.centre - sync.CFO
+	}
+	b.level = vec.Energy(l.window(0).From(sync.Start)[:l.head.PreambleLen()])
+	return b
+}
+
+func (l *lane) window(antenna int) acquire.Window {
+	return acquire.Window{First: l.first, Samples: l.history[antenna][:l.clean]}
+}
+
+func (l *lane) excise() {
+	var done int
+	for a, h := range l.history {
+		done = l.excisors[a].Clean(h[l.clean:])
+	}
+	l.clean += done
+}
+
+// forget drops the samples that nothing will read again, once they are the greater part.
+func (l *lane) forget() {
+	oldest := min(l.finder.Oldest(), l.window(0).End())
+	for _, p := range l.pending {
+		oldest = min(oldest, p.sync.Start-acquire.NoiseMargin)
+	}
+	spent := int(oldest - l.first)
+	if spent < len(l.history[0])/2 {
+		return
+	}
+	for a, h := range l.history {
+		l.history[a] = h[:copy(h, h[spent:])]
+	}
+	l.first, l.clean = oldest, l.clean-spent
+}
+
+// reserve makes room up to an index at once. Growing by steps would leave several times as much garbage.
+func (l *lane) reserve(index int64) {
+	for a, h := range l.history {
+		l.history[a] = slices.Grow(h, max(int(index-l.first)+2*readSize-len(h), 0))
+	}
+}
