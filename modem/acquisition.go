@@ -30,8 +30,7 @@ type acquisition struct {
 	stoppedAt    int64 // where a stop ended the samples, or never
 	clock        sourceClock
 
-	gain    radio.GainHolder // nil if the source has no automatic gain
-	holding bool
+	gain radio.GainHolder // nil if the source has no automatic gain
 }
 
 const never = math.MaxInt64
@@ -115,8 +114,7 @@ func (a *acquisition) report() {
 		s.Samples = a.clock.taken
 		a.r.front.report(s)
 	})
-	if hold := a.inFrame(); a.gain != nil && hold != a.holding {
-		a.holding = hold
+	if hold := a.inFrame(); a.r.inFrame.Swap(hold) != hold && a.gain != nil {
 		a.gain.HoldGain(hold)
 	}
 }

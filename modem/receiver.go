@@ -47,7 +47,7 @@ type Receiver struct {
 	front   *frontEnd
 	sealer  body.Sealer
 
-	started, detail atomic.Bool
+	started, detail, inFrame atomic.Bool
 
 	mu       sync.Mutex
 	stats    ReceiverStats
@@ -228,6 +228,10 @@ func (r *Receiver) Stats() ReceiverStats {
 	s.RingFill = r.ring.Fill()
 	return s
 }
+
+// Busy reports whether the latest samples lie within a burst, so that a station
+// that shares the channel should wait. It is safe to call at any time.
+func (r *Receiver) Busy() bool { return r.inFrame.Load() }
 
 // SetDetail turns Frame's Constellation and Response on or off. They are off at
 // first, and cost nothing then. It is safe to call at any time.
