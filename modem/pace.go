@@ -28,7 +28,7 @@ func (t *Transmitter) Identify(ctx context.Context) error {
 	if err := t.awaitBudget(ctx, t.duration(burst)); err != nil {
 		return err
 	}
-	left, err := t.emit(burst, t.gapAfter(burst, min(t.config.Gap, t.duration(silenceRun))))
+	left, err := t.emit(ctx, burst, t.gapAfter(burst, min(t.config.Gap, t.duration(silenceRun))))
 	if err != nil {
 		return err
 	}
@@ -78,10 +78,13 @@ func (t *Transmitter) awaitBudget(ctx context.Context, air time.Duration) error 
 	return ctx.Err()
 }
 
-// emit writes the burst that is in out with the start of its gap, and returns how much of that is left.
-func (t *Transmitter) emit(burst, gap int64) (left int64, err error) {
+// emit writes the modulated burst with the start of its gap, and returns how much of that is left.
+func (t *Transmitter) emit(ctx context.Context, burst, gap int64) (left int64, err error) {
 	run := min(gap, silenceRun)
 	t.budget.Spend(t.now(), t.duration(burst))
+	if err := t.convert(ctx, burst); err != nil {
+		return 0, err
+	}
 	t.out = t.withSilence(t.out, run)
 	if err := t.write(t.out); err != nil {
 		return 0, err
@@ -101,7 +104,7 @@ func (t *Transmitter) rest(ctx context.Context, left int64) error {
 		}
 		burst := t.modulate(Packet{Kind: KindIdentification})
 		if wait, ok := t.budget.Wait(t.now(), t.duration(burst)); ok && wait == 0 {
-			if _, err := t.emit(burst, 0); err != nil {
+			if _, err := t.emit(ctx, burst, 0); err != nil {
 				return err
 			}
 		}

@@ -70,6 +70,16 @@ func (p *Profile) Rate() float64 {
 // for the narrow built-in profiles and those based on them a rate with room for a carrier offset.
 func (p *Profile) FileRate() float64 { return fromLoaded(p, (*profile.Profile).FileRate) }
 
+// AirFormat is the first air format that can carry the profile, 1 or 2.
+func (p *Profile) AirFormat() int {
+	return fromLoaded(p, func(p *profile.Profile) int {
+		if p.Format2Only {
+			return framing.Version2
+		}
+		return framing.Version1
+	})
+}
+
 // Bandwidth is the width of the signal in Hz, and the lowest sample rate that can carry it.
 func (p *Profile) Bandwidth() float64 { return 2 * scheme.Band * p.Rate() }
 

@@ -8,12 +8,9 @@ import (
 	"time"
 
 	"github.com/ofdmlink/ofdmlink/dsp/resample"
-	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/framing"
 	"github.com/ofdmlink/ofdmlink/internal/base/duty"
 	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
-	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
-	"github.com/ofdmlink/ofdmlink/internal/phy/limiter"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 
@@ -79,6 +76,7 @@ type Transmitter struct {
 	packer    *packer
 	budget    *duty.Budget
 
+	burst                   [][]complex64 // for each antenna, at the waveform's rate
 	resampled, out, silence []complex64
 
 	mu    sync.Mutex
@@ -159,8 +157,8 @@ func (t *Transmitter) AirFormat() int { return int(t.packer.header.Version) }
 func (t *Transmitter) ExtraStreams() int { return t.config.Profile.p.Scheme.Streams(t.mcs) - 1 }
 
 // Send writes one whole burst and its gap. Packets are numbered from 0. If ctx
-// ends, the burst is still finished, but a long gap is cut short. Only a burst
-// that has to wait for the duty cycle is then not sent, and ctx's error returned.
+// ends, the burst is still finished, but a long gap is cut short. Only a burst that has to
+// wait for the duty cycle, or lasts seconds on a live sink, is then given up, and ctx's error returned.
 func (t *Transmitter) Send(ctx context.Context, p Packet) error {
 	if len(p.Extra) > t.ExtraStreams() {
 		return errkind.Errorf(ErrPacket, "profile %s at %s carries %d extra streams, not %d: use a hierarchical profile, or a larger constellation",
@@ -173,7 +171,7 @@ func (t *Transmitter) Send(ctx context.Context, p Packet) error {
 	if err := t.awaitBudget(ctx, t.duration(burst)+t.identification()); err != nil {
 		return err
 	}
-	left, err := t.emit(burst, t.gapAfter(burst, t.config.Gap))
+	left, err := t.emit(ctx, burst, t.gapAfter(burst, t.config.Gap))
 	if err != nil {
 		return err
 	}
@@ -181,10 +179,11 @@ func (t *Transmitter) Send(ctx context.Context, p Packet) error {
 	return t.rest(ctx, left)
 }
 
-// modulate puts a packet's burst into out, and returns its length there.
+// modulate puts a packet's burst into burst, and returns its length at the sink's rate.
 func (t *Transmitter) modulate(p Packet) int64 {
 	h, streams := t.packer.pack(p, t.mcs, 1+t.ExtraStreams())
-	return int64(t.convert(t.maker.make(h, streams, t.boostAt(h.MCS))))
+	t.burst = t.maker.make(h, streams, t.boostAt(h.MCS))
+	return int64(math.Ceil(float64(len(t.burst[0])) * t.info.Rate / t.config.Profile.Rate()))
 }
 
 func (t *Transmitter) count(p Packet) {
@@ -193,37 +192,6 @@ func (t *Transmitter) count(p Packet) {
 	defer t.mu.Unlock()
 	t.stats.Packets += int64(1 + len(p.More))
 	t.stats.Bytes += int64(len(p.Data) + size(p.Extra) + size(p.More))
-}
-
-// convert puts a burst into out at the sink's rate and offset, and returns its length there.
-func (t *Transmitter) convert(antennas [][]complex64) (n int) {
-	channels := t.info.Channels
-	for a, x := range antennas {
-		if t.resampler != nil {
-			t.resampled = t.resampler.Flush(t.resampler.Process(t.resampled[:0], x))
-			x = t.resampled
-		}
-		if t.info.Offset != 0 {
-			vec.Rotate(x, x, 0, 2*math.Pi*t.info.Offset/t.info.Rate)
-		}
-		if t.config.Boost != 0 {
-			// The limiter leaves a rare peak a little too high, and not every converter saturates.
-			vec.Limit(x, x, limiter.Peak)
-		}
-		n = len(x)
-		if channels == 1 {
-			t.out = append(t.out[:0], x...)
-			break
-		}
-		if a == 0 {
-			t.out = scratch.Resize(t.out, n*channels)
-			clear(t.out)
-		}
-		for i, sample := range x {
-			t.out[i*channels+a] = sample
-		}
-	}
-	return n
 }
 
 // Stats returns the counts so far.

@@ -1,6 +1,8 @@
 package modem_test
 
 import (
+	"context"
+	"errors"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -192,4 +194,39 @@ func shifted(x []complex64, cycles float64) []complex64 {
 		out[n] = x[n] * complex64(cmplx.Rect(1, 2*math.Pi*cycles*float64(n)))
 	}
 	return out
+}
+
+// thinner keeps every 32nd sample that is written to it, and notes the longest write.
+type thinner struct {
+	tape
+	skip, longest int
+	wrote         func()
+}
+
+func (t *thinner) Write(src []complex64) error {
+	t.longest = max(t.longest, len(src))
+	for ; t.skip < len(src); t.skip += 32 {
+		t.samples = append(t.samples, src[t.skip])
+	}
+	t.skip -= len(src)
+	t.wrote()
+	return nil
+}
+
+func TestALongBurstGoesOutInPiecesAndCanBeStopped(t *testing.T) {
+	b, packets := bandOf("ksp-25k"), randomPackets(1, 2500)
+	info := radio.Info{Rate: 32 * b.rate, Channels: 1, Offset: 50_001, Live: true}
+	whole := &thinner{tape: tape{info: info}, wrote: func() {}}
+	sendTo(whole, modem.TransmitterConfig{Profile: b.profile}, packets)
+	got := b.search(t, whole.samples, 0)
+	if got.expect(t, packets); whole.longest > 3<<20 || got.frames[0].SNR < 30 {
+		t.Errorf("a write has %d samples, and the SNR is %.0f dB", whole.longest, got.frames[0].SNR)
+	}
+
+	ctx, stop := context.WithCancel(t.Context())
+	cut := &thinner{tape: tape{info: info}, wrote: stop}
+	tx := must(modem.NewTransmitter(cut, modem.TransmitterConfig{Profile: b.profile}))
+	if err := tx.Send(ctx, modem.Packet{Data: packets[0]}); !errors.Is(err, context.Canceled) || len(cut.samples) > len(whole.samples)/3 {
+		t.Errorf("a stop gives %v after %d of %d samples", err, len(cut.samples), len(whole.samples))
+	}
 }
