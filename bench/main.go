@@ -27,6 +27,7 @@ var sections = []section{
 	{"scaling", scaling},
 	{"sensitivity", sensitivity},
 	{"profiles", profiles},
+	{"widths", widths},
 	{"boost", boost},
 	{"mcs", mcsTable},
 }

@@ -26,6 +26,9 @@ func profileRow(w *workdir, name string) error {
 	if err != nil {
 		return err
 	}
+	if p.Rate() != airRate {
+		return nil // see widths
+	}
 	r, err := w.record(withProfile(name, p.Antennas()), packets)
 	if err != nil {
 		return err
