@@ -100,7 +100,7 @@ func (c *Config) OpenSink(stdout io.Writer) (radio.Sink, error) {
 		o.Frequency = c.Frequency - o.Offset
 	}
 	if port.IsStdout(c.Target) {
-		return iqfile.NewWriter(stdout, o)
+		return c.openPipe(stdout, o)
 	}
 	return iqfile.Create(c.Target, o)
 }

@@ -85,9 +85,9 @@ func (c *Common) addRadio(cmd *cobra.Command, kinds string, parse func(string) (
 func (c *Common) addTransmitter(cmd *cobra.Command, note string) {
 	f, t := c.flags, &c.Transmitter
 	c.PacketSize, t.Gap = 1000, 2*time.Millisecond
-	f.Var(cli.Count(&c.PacketSize, 1, modem.MaxPacket), "packet-size", note+"`bytes` in a packet, at most 4096")
+	f.Var(cli.Count(&c.PacketSize, 1, modem.MaxPacket), "packet-size", note+"`bytes` in a packet, at most 4096, which ksp-8m and ksp-20m take by default")
 	f.StringVar(&t.MCS, "mcs", "", note+"modulation and code `rate`, such as bpsk-1/3 or 64qam-3/4 (default: the profile's, qpsk-1/2)")
-	f.Var(cli.Duration(&t.Gap), "gap", note+"the `time` of silence between bursts")
+	f.Var(cli.Duration(&t.Gap), "gap", note+"the `time` of silence between bursts; ksp-8m and ksp-20m take 10us by default")
 	f.Var(cli.Value(&t.DutyCycle, parseDutyCycle), "duty-cycle", note+"the most of the time to be on air, in `percent`; it lengthens the gaps")
 	f.Var(BoostFlag(&t.Boost), "boost", note+"raise the mean power by 0 to 10 `dB` and limit the peaks; auto reaches farthest")
 	f.Var(cli.Duration(&t.LeadIn), "lead-in", note+"the `time` of extra signal before each burst, for amplifiers that switch late")
@@ -105,6 +105,7 @@ func (c *Common) addReceiver(note string) {
 	for _, m := range methods {
 		c.flags.String(m.name, "", note+m.usage+" (default: the profile's)")
 	}
+	c.flags.Var(cli.Value(&c.Receiver.Search, parseSearch), "search", note+"how far from the expected frequency to look, in `Hz`, or all (default 100k; more with a wide profile)")
 	c.flags.Var(cli.Count(&c.Receiver.Workers, 0, maxWorkers), "workers", note+"the `number` of frames decoded at once (default: one per core, up to 4)")
 }
 
