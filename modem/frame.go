@@ -18,6 +18,8 @@ type Frame struct {
 	// Index is the packet's place in its burst.
 	Index     int
 	AirFormat int
+	// Profile is the name of the profile that decoded the frame.
+	Profile string
 	// Station is the sender's name, if it has one. Only Authentic vouches for it.
 	Station string
 

@@ -50,7 +50,7 @@ func (q *sequence) follow(seq uint32, packets int, nameless bool) (s step) {
 		q.other, q.hasOther, q.paired = q.expected, true, false
 	default:
 		s.skipped = int(gap)
-		if !q.paired && gap > nearby {
+		if !q.paired {
 			q.other, q.hasOther = q.expected, true
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/ofdmlink/ofdmlink/internal/app/options"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
@@ -28,8 +29,9 @@ type delivery struct {
 	recorder *record.Recorder
 
 	fileFrames int64
-	repairable repairable
-	extraLost  int64 // in the streams that have an output
+	stations   stationFiles
+	firstHeard *string // the station of the first packet for the output
+	extraLost  int64   // in the streams that have an output
 	told       map[string]bool
 }
 
@@ -86,33 +88,51 @@ func (d *delivery) create(name string, info radio.Info) (*port.Output, error) {
 }
 
 func (d *delivery) reportFile(o transfer.Outcome) {
+	d.stations.ended(o)
 	d.env.Notify(radio.Event{Warning: !o.OK(), Text: o.String()})
 }
 
 func (d *delivery) deliver(f *modem.Frame) {
-	if d.lines != nil {
-		d.line = appendJSON(d.line[:0], f)
+	if d.lines != nil && f.Kind != modem.KindIdentification {
+		d.line = appendJSON(d.line[:0], f, time.Now())
 		d.lines.Put(d.line)
 	}
-	if d.recorder != nil {
+	if d.recorder != nil && f.Index == 0 {
 		d.recorder.Frame(f)
 	}
-	d.repairable.follow(f)
+	if f.Rejected != modem.NotRejected {
+		return
+	}
+	d.stations.follow(f)
 	if f.Inverted {
 		d.tell("the spectrum is inverted (mirrored, as when I and Q are swapped); the receiver undoes that by itself")
 	}
 	switch pattern := d.options.TestPattern; {
 	case f.Kind == modem.KindFile:
 		d.save(f)
+	case f.Kind == modem.KindLink:
+		d.tell("frames of a two-way link are arriving: they are counted, and not written to the output")
 	case f.Kind == modem.KindTest && !pattern:
 		d.tell("a test pattern is arriving: it is checked, and not written to the output")
 	case f.Kind == modem.KindData && d.streams[0] == nil:
 		d.tell("data is arriving in place of the test pattern: it is not written to the output")
 	case f.Kind == modem.KindData || f.Kind == modem.KindTest:
+		d.noteSender(f)
 		d.put(0, modem.Stream{OK: f.OK, Data: f.Data})
 		for i, s := range f.Extra {
 			d.put(i+1, s)
 		}
+	}
+}
+
+// noteSender warns when a second station's packets enter the output unasked.
+func (d *delivery) noteSender(f *modem.Frame) {
+	switch {
+	case !f.OK || d.streams[0] == nil || len(d.options.From) > 0:
+	case d.firstHeard == nil:
+		d.firstHeard = new(f.Station)
+	case *d.firstHeard != f.Station:
+		d.tell("the packets of several stations go to the one output: choose among them with --from")
 	}
 }
 
@@ -121,7 +141,7 @@ func (d *delivery) save(f *modem.Frame) {
 	if d.files == nil {
 		d.tell("a file is arriving, and is not saved: add --save-dir")
 	} else if f.OK {
-		d.files.Add(f.Data)
+		d.files.AddFrom(f.Station, f.Data)
 	}
 }
 
@@ -158,6 +178,7 @@ func (d *delivery) report(s *status.Reception) {
 			s.Outputs.Queued += stats.Queued
 		}
 	}
+	d.stations.report(s.Stations)
 	if d.lines != nil {
 		s.Lines = d.lines.Stats()
 	}
@@ -206,14 +227,16 @@ func (d *delivery) verdict(final status.Reception) error {
 	switch {
 	case final.Frames == 0:
 		return cli.Incomplete("the input ended without a frame")
+	case final.Packets == 0 && final.Rejected() > 0:
+		return cli.Incomplete(fmt.Sprintf("no packet could be accepted: %d frames were rejected", final.Rejected()))
 	case d.fileFrames > 0 && d.files == nil:
 		return cli.Incomplete("the input held a file, which was not saved: add --save-dir")
 	case final.FilesLost() > 0:
 		return cli.Incomplete(fmt.Sprintf("files that did not arrive whole: %d", final.FilesLost()))
 	case final.Files.Malformed > 0:
 		return cli.Incomplete(fmt.Sprintf("packets of a file that could not be read: %d", final.Files.Malformed))
-	case final.Missing > d.repairable.count:
-		return missing(final.Missing-d.repairable.count, final.Packets)
+	case final.Missing > d.stations.repairable:
+		return missing(final.Missing-d.stations.repairable, final.Packets)
 	case d.extraLost > 0:
 		return cli.Incomplete(fmt.Sprintf("packets missing from the extra streams: %d", d.extraLost))
 	}

@@ -42,7 +42,7 @@ func newMirror(t *transmission) (*mirror, error) {
 		return m.Run(t.life.writing, func(f *modem.Frame) error {
 			m.measure(f)
 			t.monitor.frame(f)
-			if m.files != nil && f.OK {
+			if m.files != nil && f.OK && f.Kind == modem.KindFile {
 				m.files.Add(f.Data)
 			}
 			return nil

@@ -24,6 +24,8 @@ type monitor struct {
 	listener  net.Listener
 	dashboard *dashboard.Dashboard
 	metrics   *metrics.Metrics
+	// reception is nil without a receiver.
+	reception func() status.Reception
 }
 
 // subject is a reception or a transmission. The monitor asks it only after start.
@@ -45,7 +47,7 @@ func newMonitor(env *cli.Env, l *life, command string, o *options.Common, s subj
 	context.AfterFunc(l.closing, func() { m.listener.Close() }) // in case it is never served
 	m.metrics = metrics.New()
 	m.dashboard = dashboard.New(dashboard.Config{
-		Command: command, Radio: o.Radio.String(), Profile: o.Radio.Profile.Name(), Hint: s.hint,
+		Command: command, Radio: o.Radio.String(), Profile: o.Radio.Profile.Name(), Hint: s.hint, Stations: m.stations,
 		Counters: func() (shown []dashboard.Counter) {
 			for _, c := range s.counters() {
 				if c.N != 0 {
@@ -56,6 +58,19 @@ func newMonitor(env *cli.Env, l *life, command string, o *options.Common, s subj
 		},
 	})
 	return m, nil
+}
+
+func (m *monitor) stations() (shown []dashboard.Station) {
+	if m.reception == nil {
+		return nil
+	}
+	r := m.reception()
+	for _, s := range r.Stations {
+		shown = append(shown, dashboard.Station{
+			Name: s.Name, Packets: s.Packets, Missing: s.Missing, Files: s.FilesSaved, SNR: status.Finite(s.SNR), MCS: s.MCS, Silence: r.Silence(s),
+		})
+	}
+	return shown
 }
 
 func (m *monitor) tapSource(source radio.Source) radio.Source {
@@ -74,6 +89,7 @@ func (m *monitor) tapSink(sink radio.Sink) radio.Sink {
 
 func (m *monitor) showReceiver(r *modem.Receiver, snapshot func() status.Reception) {
 	if m.listener != nil {
+		m.reception = snapshot
 		m.dashboard.ShowReceiver(r)
 		m.metrics.AddReceiver(snapshot)
 	}
@@ -87,7 +103,7 @@ func (m *monitor) showTransmitter(t *modem.Transmitter, snapshot func() status.T
 }
 
 func (m *monitor) frame(f *modem.Frame) {
-	if m.listener != nil {
+	if m.listener != nil && f.Index == 0 {
 		m.dashboard.Frame(f)
 		m.metrics.Frame(f)
 	}

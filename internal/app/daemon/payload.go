@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"context"
-	"errors"
 	"io"
 	"sync/atomic"
 
@@ -16,23 +15,6 @@ type payload interface {
 	// Next waits for a packet, which is valid until the next call. It returns
 	// io.EOF after the last, and may when ctx ends.
 	Next(ctx context.Context) (modem.Packet, error)
-}
-
-// send transmits until the payload or ctx ends.
-func send(ctx context.Context, t *modem.Transmitter, from payload) error {
-	for ctx.Err() == nil {
-		p, err := from.Next(ctx)
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err == nil {
-			err = t.Send(ctx, p)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // sentFile is a file with its repair packets.

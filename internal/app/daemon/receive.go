@@ -95,7 +95,9 @@ func (r *reception) run(source radio.Source, receive func() error) error {
 	err = errors.Join(err, r.delivery.close())
 	l.stopWatching()
 	final := r.snapshot()
-	final.Missing = max(final.Missing, r.sent-final.Packets)
+	if final.Ignored == 0 {
+		final.Missing = max(final.Missing, r.sent-final.Packets)
+	}
 	if final.Packets > 0 { // a transmitter that has finished is no fault
 		final.Cause = ""
 	}
@@ -113,6 +115,9 @@ func (r *reception) prepare(source radio.Source) (err error) {
 	if r.receiver, err = newReceiver(r.life, source, r.delivery.tap(r.monitor.tapSource(source)), o.Receiver); err != nil {
 		return fmt.Errorf("--radio %s: %w", o.Radio.Name, err)
 	}
+	if err := r.receiver.SetFrom(o.From...); err != nil {
+		return fmt.Errorf("--from: %w", err)
+	}
 	if err := r.delivery.open(source.Info()); err != nil {
 		r.life.stop()
 		return cli.Failed(errors.Join(err, r.delivery.close()))
@@ -124,6 +129,9 @@ func (r *reception) handle(f *modem.Frame) error {
 	r.receiver.measure(f)
 	r.monitor.frame(f)
 	r.delivery.deliver(f)
+	if f.Station == "" && r.receiver.Stats().Switches > 0 {
+		r.delivery.tell(status.TwoTransmitters)
+	}
 	return nil
 }
 

@@ -18,6 +18,7 @@ type receiver struct {
 	*modem.Receiver
 	life    *life
 	source  radio.Source
+	profile *modem.Profile
 	checker pattern.Checker
 
 	mu    sync.Mutex
@@ -30,18 +31,20 @@ type receiver struct {
 // newReceiver reads tapped, which passes on the samples of source.
 func newReceiver(l *life, source, tapped radio.Source, config modem.ReceiverConfig) (*receiver, error) {
 	m, err := modem.NewReceiver(tapped, config)
-	return &receiver{Receiver: m, life: l, source: source}, err
+	return &receiver{Receiver: m, life: l, source: source, profile: config.Profile}, err
 }
 
 func (r *receiver) measure(f *modem.Frame) {
+	// A receiver with a key has no bytes to compare unless they are authentic.
+	compared := f.Kind == modem.KindTest && len(f.Data) > 0
 	var wrong int
-	if f.Kind == modem.KindTest {
+	if compared {
 		wrong = r.checker.Errors(f.Data, f.Length, f.Seq, 0)
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.tally.Add(f)
-	if p := &r.tally.Pattern; f.Kind == modem.KindTest {
+	if p := &r.tally.Pattern; compared {
 		p.Bits += 8 * int64(f.Length)
 		p.BitErrors += int64(wrong)
 		if f.OK && wrong > 0 {
@@ -58,6 +61,12 @@ func (r *receiver) snapshot() status.Reception {
 	s := status.Reception{
 		ReceiverStats: r.Stats(), Tally: r.tally, Radio: radioStatus(r.source),
 		Elapsed: time.Since(r.life.began), Rate: info.Rate, Live: info.Live,
+	}
+	if r.profile.Custom() {
+		s.CustomFingerprint = r.profile.Fingerprint()
+	}
+	for _, heard := range r.Stations() {
+		s.Stations = append(s.Stations, status.Station{StationStats: heard})
 	}
 	if file, ok := r.source.(interface{ Progress() (done, total int64) }); ok {
 		_, s.Total = file.Progress()

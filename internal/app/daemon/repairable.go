@@ -15,13 +15,23 @@ type repairable struct {
 }
 
 func (r *repairable) follow(f *modem.Frame) {
-	if f.Kind != modem.KindFile || f.Length != r.length || f.Seq <= r.seq {
+	if f.Kind == modem.KindIdentification { // its number shows what the file's end lost
+		if r.heard {
+			r.count += int64(f.Skipped)
+		}
+		return
+	}
+	// In format 2 the length of a damaged packet is only a guess.
+	sure := f.OK || f.AirFormat < 2
+	if f.Kind != modem.KindFile || sure && r.length != 0 && f.Length != r.length || f.Seq <= r.seq {
 		*r = repairable{count: r.count}
 	}
 	if f.Kind != modem.KindFile {
 		return
 	}
-	r.length, r.seq = f.Length, f.Seq
+	if r.seq = f.Seq; sure {
+		r.length = f.Length
+	}
 	r.pending += int64(f.Skipped)
 	if !f.OK {
 		r.pending++

@@ -141,6 +141,7 @@ func (t *transmission) sendAll() error {
 	}
 	switch {
 	case t.input != nil:
+		t.input.Share(shareLimit(t.transmitter, o.MaxDatagram(), o.Transmitter.DutyCycle))
 		return send(l.draining, t.transmitter, awaited{t.input, &t.busy})
 	case t.file != nil:
 		return send(l.running, t.transmitter, awaited{sentFile{t.file}, &t.busy})

@@ -47,6 +47,7 @@ type Common struct {
 	file     *cli.Config
 	profile  string
 	settings []string
+	keyFile  string
 	level    zerolog.Level
 }
 
@@ -88,10 +89,11 @@ func (c *Common) addTransmitter(cmd *cobra.Command, note string) {
 	f.Var(cli.Count(&c.PacketSize, 1, modem.MaxPacket), "packet-size", note+"`bytes` in a packet, at most 4096, which ksp-8m and ksp-20m take by default")
 	f.StringVar(&t.MCS, "mcs", "", note+"modulation and code `rate`, such as bpsk-1/3 or 64qam-3/4 (default: the profile's, qpsk-1/2)")
 	f.Var(cli.Duration(&t.Gap), "gap", note+"the `time` of silence between bursts; ksp-8m and ksp-20m take 10us by default")
-	f.Var(cli.Value(&t.DutyCycle, parseDutyCycle), "duty-cycle", note+"the most of the time to be on air, in `percent`; it lengthens the gaps")
+	f.Var(cli.Value(&t.DutyCycle, parseDutyCycle), "duty-cycle", note+"the most of any hour to be on air, in `percent`; it lengthens the gaps")
 	f.Var(BoostFlag(&t.Boost), "boost", note+"raise the mean power by 0 to 10 `dB` and limit the peaks; auto reaches farthest")
 	f.Var(cli.Duration(&t.LeadIn), "lead-in", note+"the `time` of extra signal before each burst, for amplifiers that switch late")
 	complete(cmd, "boost", func() []string { return []string{"auto"} })
+	c.addStation(note)
 	complete(cmd, "mcs", func() []string {
 		p, err := modem.LoadProfile(c.profile)
 		if err != nil {

@@ -34,7 +34,7 @@ type files struct{ inputs, outputs []use }
 
 // files starts with the settings, which no output may replace either.
 func (c *Common) files() *files {
-	f := &files{inputs: uses("config", c.config)}
+	f := &files{inputs: slices.Concat(uses("config", c.config), uses("key", c.keyFile))}
 	if !slices.Contains(modem.Profiles(), c.profile) {
 		f.inputs = append(f.inputs, use{"profile", c.profile})
 	}

@@ -25,6 +25,8 @@ type Receive struct {
 	SaveDir  string
 	// Record is the path of a SigMF file.
 	Record string
+	// From, if not empty, lists the stations to deliver.
+	From []string
 }
 
 // AddFlags binds the options to a command's flags.
@@ -39,6 +41,7 @@ func (r *Receive) AddFlags(cmd *cobra.Command) {
 	f.StringVar(&r.SaveDir, "save-dir", "", "the `folder` for files sent with ofdmtx --send")
 	f.StringVar(&r.Record, "record", "", "keep the samples in this SigMF `file`, annotated with the frames")
 	f.BoolVar(&r.TestPattern, "test-pattern", false, "expect ofdmtx --test-pattern, and measure packet and bit error rates")
+	f.StringArrayVar(&r.From, "from", nil, "deliver only the packets of the station with this `name`; repeatable")
 	r.addReceiver("")
 	r.addTransmitter(cmd, "on sim: ")
 	r.addOperation(cmd)
@@ -47,8 +50,8 @@ func (r *Receive) AddFlags(cmd *cobra.Command) {
 // Resolve completes and checks the options, once the flags are parsed.
 func (r *Receive) Resolve(env *cli.Env) error {
 	return r.resolve(env, func() error {
-		r.warnIdle(env, "packet-size", "mcs", "gap", "duty-cycle", "boost", "lead-in")
-		if err := cmp.Or(r.checkRadio(false), r.checkOutputs()); err != nil {
+		r.warnIdle(env, "packet-size", "mcs", "gap", "duty-cycle", "station", "air-format", "boost", "lead-in")
+		if err := cmp.Or(r.checkRadio(false), r.checkOutputs(), r.checkFrom()); err != nil {
 			return err
 		}
 		r.TestPattern = r.TestPattern || r.Radio.Kind == device.Sim

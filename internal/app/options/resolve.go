@@ -24,7 +24,7 @@ func (c *Common) resolve(env *cli.Env, own func() error) (err error) {
 	}
 	env.SetLevel(c.level)
 	c.Radio.Notify = env.Notify
-	for _, check := range []func() error{c.loadProfile, c.fitToWidth, c.checkNames, own} {
+	for _, check := range []func() error{c.loadProfile, c.fitToWidth, c.checkNames, c.checkStation, own} {
 		if err := check(); err != nil {
 			if c.CheckOnly { // then every fault is one of configuration
 				return errors.New(c.file.Locate(err).Error())

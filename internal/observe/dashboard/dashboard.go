@@ -45,6 +45,19 @@ type Config struct {
 	Hint func() string
 	// Counters lists the command's own counts, such as those of its output.
 	Counters func() []Counter
+	// Stations lists the named transmitters that have been heard.
+	Stations func() []Station
+}
+
+// Station is a row of the page's table of stations.
+type Station struct {
+	Name    string  `json:"name"`
+	Packets int64   `json:"packets"`
+	Missing int64   `json:"missing"`
+	Files   int64   `json:"files"`
+	SNR     float64 `json:"snr"`
+	MCS     string  `json:"mcs"`
+	Silence float64 `json:"silence"` // seconds
 }
 
 // Counter is a count with a label in plain words.

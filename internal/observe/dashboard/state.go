@@ -21,6 +21,7 @@ type state struct {
 	Receiver    *receiverState    `json:"receiver"`
 	Transmitter *transmitterState `json:"transmitter"`
 	Counters    []Counter         `json:"counters"`
+	Stations    []Station         `json:"stations"`
 }
 
 type receiverState struct {
@@ -65,6 +66,9 @@ func (d *Dashboard) state() state {
 	}
 	if d.config.Counters != nil {
 		s.Counters = d.config.Counters()
+	}
+	if d.config.Stations != nil {
+		s.Stations = d.config.Stations()
 	}
 	if analyser != nil {
 		s.Spectrum = analyser.spectrum()

@@ -42,7 +42,7 @@ func (m *Metrics) AddReceiver(snapshot func() status.Reception) {
 	m.decodeTime = prometheus.NewHistogram(prometheus.HistogramOpts{
 		Name: prefix + "decode_seconds", Help: "Time to decode a frame.", Buckets: prometheus.ExponentialBuckets(50e-6, 2, 12),
 	})
-	m.registry.MustRegister(m.iterations, m.decodeTime, collector[status.Reception]{prefix, snapshot, reception})
+	m.registry.MustRegister(m.iterations, m.decodeTime, collector[status.Reception]{prefix, snapshot, reception}, stations{prefix + "station_", snapshot})
 }
 
 // Frame observes a frame.
@@ -63,6 +63,14 @@ type metric struct {
 	help  string
 }
 
+func (m metric) sample(prefix string, labels prometheus.Labels) prometheus.Metric {
+	kind := prometheus.GaugeValue
+	if strings.HasSuffix(m.name, "_total") {
+		kind = prometheus.CounterValue
+	}
+	return prometheus.MustNewConstMetric(prometheus.NewDesc(prefix+m.name, m.help, nil, labels), kind, m.value)
+}
+
 // collector takes all its metrics from one snapshot, so that they agree.
 type collector[T any] struct {
 	prefix   string
@@ -75,10 +83,6 @@ func (collector[T]) Describe(chan<- *prometheus.Desc) {}
 
 func (c collector[T]) Collect(out chan<- prometheus.Metric) {
 	for _, m := range c.list(c.snapshot()) {
-		kind := prometheus.GaugeValue
-		if strings.HasSuffix(m.name, "_total") {
-			kind = prometheus.CounterValue
-		}
-		out <- prometheus.MustNewConstMetric(prometheus.NewDesc(c.prefix+m.name, m.help, nil, nil), kind, m.value)
+		out <- m.sample(c.prefix, nil)
 	}
 }

@@ -159,8 +159,16 @@ func (r *Recorder) place(index int64) int64 {
 // Frame annotates a frame. Frames must come in order.
 func (r *Recorder) Frame(f *modem.Frame) {
 	outcome := "ok"
-	if !f.OK {
+	switch {
+	case f.Rejected != modem.NotRejected:
+		outcome = "rejected as " + f.Rejected.String()
+	case !f.OK:
 		outcome = "failed its CRC"
+	case f.Kind == modem.KindIdentification:
+		outcome = "identification"
+	}
+	if f.Station != "" {
+		outcome += ", from " + f.Station
 	}
 	note := iqfile.Annotation{
 		Label: fmt.Sprintf("frame %d", f.Seq),

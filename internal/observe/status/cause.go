@@ -40,6 +40,11 @@ func firstFault(r Reception, since modem.ReceiverStats) string {
 	switch {
 	case samples == 0 || !r.Radio.Connected:
 		return either("No samples are arriving: check the radio and its connection.", "The input has given no samples.")
+	case refusal(r, since) != "":
+		return refusal(r, since)
+	case r.Foreign > since.Foreign && r.CustomFingerprint != "":
+		return fmt.Sprintf("The transmitter's profile is %s, and this receiver's differs: it is a custom one with the fingerprint %s. "+
+			"Give both ends the same --profile and --set.", r.ForeignProfile, r.CustomFingerprint)
 	case r.Foreign > since.Foreign && slices.Contains(modem.Profiles(), r.ForeignProfile):
 		return fmt.Sprintf("The transmitter uses the profile %s: receive with --profile %[1]s.", r.ForeignProfile)
 	case r.Foreign > since.Foreign:
@@ -53,9 +58,14 @@ func firstFault(r Reception, since modem.ReceiverStats) string {
 			"The input is clipping: --format may be wrong, or it was recorded with too much gain.")
 	case frames > 0 && r.Overruns-since.Overruns >= frames:
 		return "Headers are read, but samples are lost inside the frames: lower --rate, or use another USB port."
+	case frames > 0 && r.CustomFingerprint != "" && r.AirFormat == 1:
+		return fmt.Sprintf("Headers are read, but every payload fails its CRC: the two ends' custom profiles may differ, or the signal is too weak for %s. "+
+			"Give both the same --profile and --set; with --air-format 2 on the transmitter, a mismatch is named.", r.MCS)
 	case frames > 0:
 		return fmt.Sprintf("Headers are read, but every payload fails its CRC: the signal is too weak or too distorted for %s, or is cut short. "+
 			"Send with a lower --mcs, or improve the signal.", r.MCS)
+	case r.Identifications > since.Identifications:
+		return "A station identifies itself, and sends no packets: the transmitter is idle."
 	case r.HeaderFailures > since.HeaderFailures:
 		return "Preambles are found, but no header can be read: the signal is too weak, or off-centre (set --freq or --offset), or --rate is a little off."
 	case r.Level < silentLevel:

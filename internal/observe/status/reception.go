@@ -27,6 +27,9 @@ type Reception struct {
 	// Unrecorded counts the samples that the recording had no time for.
 	Unrecorded int64
 	Files      transfer.Stats
+	Stations   []Station
+	// CustomFingerprint is that of the receiver's waveform, if it is not a built-in one.
+	CustomFingerprint string
 	// Cause is the likely one if nothing decodes, and otherwise empty.
 	Cause string
 }
@@ -35,8 +38,11 @@ type Reception struct {
 type Tally struct {
 	// Recent follows the last few frames, and Mean covers them all.
 	Recent, Mean Signal
-	MCS          string // of the last frame
-	Inverted     int64
+	// MCS and AirFormat are those of the last frame.
+	MCS        string
+	AirFormat  int
+	LinkFrames int64
+	Inverted   int64
 	// ExtraPackets and ExtraFailures count the extra streams' parts that passed and failed their CRC.
 	ExtraPackets, ExtraFailures int64
 	Pattern                     Pattern
@@ -56,15 +62,21 @@ type Pattern struct {
 // Add takes in a frame, except for its test pattern.
 func (t *Tally) Add(f *modem.Frame) {
 	const memory = 16 // frames
+	if f.Index > 0 {  // its burst has been measured
+		return
+	}
 	t.frames++
 	t.Recent.approach(f, 1/float64(min(t.frames, memory)))
 	t.Mean.approach(f, 1/float64(t.frames))
-	t.MCS = f.MCS
+	t.MCS, t.AirFormat = f.MCS, f.AirFormat
+	if f.Kind == modem.KindLink {
+		t.LinkFrames++
+	}
 	if f.Inverted {
 		t.Inverted++
 	}
 	for _, s := range f.Extra {
-		if !s.OK {
+		if !s.OK && f.Rejected == modem.NotRejected {
 			t.ExtraFailures++
 		} else if len(s.Data) > 0 {
 			t.ExtraPackets++
@@ -110,6 +122,9 @@ func (r Reception) line(since Reception) []string {
 	parts = append(parts,
 		count(r.Packets, "packet"), percent(r.PacketErrorRate())+" lost", fmt.Sprintf("SNR %.1f dB", r.Recent.SNR),
 		"offset "+hertz(r.Recent.CFO), bitRate(r.throughput(since)))
+	if r.Rejected() > 0 {
+		parts = append(parts, fmt.Sprintf("%d rejected", r.Rejected()))
+	}
 	if r.Outputs.Dropped > 0 {
 		parts = append(parts, fmt.Sprintf("%d dropped", r.Outputs.Dropped))
 	}
@@ -135,6 +150,9 @@ func (r Reception) fields(e *zerolog.Event, since Reception, final bool) {
 	if r.Pattern.Bits > 0 {
 		e.Int64("bits", r.Pattern.Bits).Int64("bit_errors", r.Pattern.BitErrors).Float64("bit_error_rate", r.bitErrorRate())
 	}
+	if len(r.Stations) > 0 {
+		e.Str("stations", r.stationNames())
+	}
 	addCounts(e, r.others(), final)
 	if r.Cause != "" && final {
 		e.Str("hint", r.Cause)
@@ -159,6 +177,14 @@ func (r Reception) Counters() []Counter {
 	return []Counter{
 		{"reconnects", "radio reconnects", r.Radio.Reconnects, true},
 		{"inverted_frames", "frames with a mirrored spectrum", r.Inverted, false},
+		{"forged_frames", "frames forged or of another key", r.Forged, true},
+		{"replayed_frames", "frames replayed", r.Replayed, true},
+		{"unprotected_frames", "frames rejected for having no key", r.Unprotected, true},
+		{"encrypted_frames", "encrypted frames", r.Encrypted, true},
+		{"ignored_frames", "frames of other stations", r.Ignored, false},
+		{"identifications", "identifications", r.Identifications, false},
+		{"link_frames", "frames of a two-way link", r.LinkFrames, false},
+		{"transmitter_switches", "switches between transmitters without names", r.Switches, true},
 		{"extra_packets", "packets in extra streams", r.ExtraPackets, false},
 		{"extra_failures", "failures in extra streams", r.ExtraFailures, true},
 		{"wrong_packets", "packets that differ from the pattern", r.Pattern.Wrong, true},
@@ -191,5 +217,5 @@ func (r Reception) rows() []row {
 			row{"Signal", fmt.Sprintf("SNR %.1f dB, offset %s, clock %+.1f ppm, %s", r.Mean.SNR, hertz(r.Mean.CFO), r.Mean.ClockPPM, r.MCS)},
 			row{"Throughput", fmt.Sprintf("%s, %d bytes", bitRate(r.throughput(Reception{})), r.Bytes)})
 	}
-	return append(rows, row{"Also", listCounts(r.others())}, row{"Likely cause", r.Cause})
+	return append(append(rows, r.stationRows()...), row{"Also", listCounts(r.others())}, row{"Likely cause", r.Cause})
 }

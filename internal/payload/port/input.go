@@ -41,6 +41,7 @@ type Input struct {
 	arrived chan struct{}
 	timer   *time.Timer
 	parts   [][]byte
+	more    [][]byte // the datagrams that share the burst of parts[0]
 	// refusals and faults are the log, spaced.
 	refusals, faults zerolog.Logger
 
@@ -49,6 +50,7 @@ type Input struct {
 	lanes   []*lane
 	stopped bool
 	stats   InputStats
+	share   int      // the most bytes in a shared burst
 	given   int64    // packets that Next has returned
 	spares  [][]byte // for datagrams
 }
@@ -57,7 +59,8 @@ type Input struct {
 type lane struct {
 	data []byte
 	// datagrams stands in for data on a socket.
-	datagrams chan []byte
+	datagrams [][]byte
+	socket    bool
 
 	size   int64 // of a file
 	file   bool  // more data is never far off, so no packet is cut short
@@ -176,7 +179,7 @@ func (in *Input) Next(ctx context.Context) (modem.Packet, error) {
 		in.mu.Unlock()
 		switch {
 		case ready:
-			return modem.Packet{Data: in.parts[0], Extra: in.parts[1:]}, nil
+			return modem.Packet{Data: in.parts[0], Extra: in.parts[1:], More: in.more}, nil
 		case err != nil:
 			return modem.Packet{}, err
 		}
@@ -214,7 +217,7 @@ func (in *Input) survey() (s supply, err error) {
 		if filled || !l.ended {
 			err = nil
 		}
-		due := !l.ended && !l.quiet && l.datagrams == nil && len(l.data) < in.config.PacketSize
+		due := !l.ended && !l.quiet && !l.socket && len(l.data) < in.config.PacketSize
 		s = supply{s.data || filled, s.fileDue || due && l.file, s.pipeDue || due && !l.file}
 	}
 	return s, err
@@ -222,11 +225,10 @@ func (in *Input) survey() (s supply, err error) {
 
 func (in *Input) take() {
 	in.given++
+	in.spares, in.more = append(in.spares, in.more...), in.more[:0]
 	for i, l := range in.lanes {
 		if len(l.datagrams) > 0 {
-			in.spares = append(in.spares, in.parts[i])
-			in.parts[i] = <-l.datagrams
-			in.stats.Queued--
+			in.takeDatagrams(l, &in.parts[i])
 			continue
 		}
 		n := min(len(l.data), in.config.PacketSize)
@@ -254,8 +256,8 @@ func (in *Input) Unsent(sent int64) (datagrams, bytes int64) {
 		if in.given > sent {
 			inHand = len(in.parts[i])
 		}
-		if l.datagrams != nil {
-			datagrams += int64(min(inHand, 1))
+		if l.socket {
+			datagrams += int64(min(inHand, 1) * (1 + len(in.more)))
 		} else if !l.file {
 			bytes += int64(inHand + len(l.data))
 		}

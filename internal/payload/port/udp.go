@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -60,7 +61,7 @@ func (in *Input) listen(l *lane, address string) (read func(), err error) {
 	}
 	_ = conn.SetReadBuffer(socketBuffer) // the default only rides out shorter bursts
 	countOverflows(conn)
-	l.closer, l.datagrams = conn, make(chan []byte, QueueDatagrams)
+	l.closer, l.socket = conn, true
 	in.config.Log.Info().Stringer("address", conn.LocalAddr()).Msg("listening for datagrams")
 	return func() { in.readDatagrams(l, conn) }, nil
 }
@@ -102,10 +103,36 @@ func (in *Input) admit(l *lane, datagram []byte, droppedBefore int64) {
 		s.Dropped++
 		in.faults.Warn().Int64("dropped", s.Dropped).Msg("datagrams come faster than the link carries them, and are dropped: send fewer, or raise --mcs")
 	default:
-		l.datagrams <- append(in.spare(), datagram...)
+		l.datagrams = append(l.datagrams, append(in.spare(), datagram...))
 		s.Queued++
 		wake(in.arrived)
 	}
+}
+
+// Share lets the datagrams that are waiting go into one burst, of up to so many
+// bytes. None waits for others to come, and beside extra streams none shares.
+func (in *Input) Share(bytes int) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if len(in.lanes) == 1 {
+		in.share = bytes
+	}
+}
+
+// takeDatagrams moves a lane's first datagram to part, and those that fit beside it to more.
+func (in *Input) takeDatagrams(l *lane, part *[]byte) {
+	in.spares, *part = append(in.spares, *part), l.datagrams[0]
+	room, taken := in.share-len(*part)-modem.ShareCost, 1
+	for _, next := range l.datagrams[1:] {
+		if room -= len(next) + modem.ShareCost; room < 0 {
+			break
+		}
+		in.more = append(in.more, next)
+		in.given++
+		taken++
+	}
+	l.datagrams = slices.Delete(l.datagrams, 0, taken)
+	in.stats.Queued -= int64(taken)
 }
 
 // spare returns an empty buffer, a used one if there is any.

@@ -48,7 +48,7 @@ func (a *assembly) add(p *packet) error {
 }
 
 func (a *assembly) outcome(status Status, err error) Outcome {
-	o := Outcome{Status: status, Name: safeName(string(a.label)), Size: a.size, Needed: a.dataShards(), Missing: a.missing, Err: err}
+	o := Outcome{Status: status, Station: a.id.station, Name: safeName(string(a.label)), Size: a.size, Needed: a.dataShards(), Missing: a.missing, Err: err}
 	for _, rows := range a.rows {
 		for _, row := range rows {
 			if int(row) >= a.dataRows {
@@ -86,7 +86,7 @@ func (a *assembly) rebuild(ctx context.Context) error {
 		return err
 	}
 	name, digest := trailer[:a.nameSize], trailer[a.nameSize:]
-	if !bytes.Equal(digest, content.Sum(nil)) || newFileID(name, digest) != a.id {
+	if !bytes.Equal(digest, content.Sum(nil)) || newFileID(name, digest).hash != a.id.hash {
 		return errDigest
 	}
 	a.label = name

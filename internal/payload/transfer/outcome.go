@@ -17,6 +17,8 @@ const (
 // Outcome is what became of one file.
 type Outcome struct {
 	Status Status
+	// Station is the sender's name, if it has one.
+	Station string
 	// Name is safe to print. For a file in the folder it is the name there. For
 	// others it is as much as was heard, with "?" for the rest, or empty.
 	Name string
@@ -39,6 +41,9 @@ func (o Outcome) String() string {
 	}
 	if o.Needed > 0 {
 		file += fmt.Sprintf(" (%d bytes)", o.Size)
+	}
+	if o.Station != "" {
+		file += " from " + o.Station
 	}
 	switch o.Status {
 	case Saved:

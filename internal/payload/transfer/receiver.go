@@ -14,8 +14,10 @@ import (
 
 const (
 	// maxSilence is how long an unfinished file waits for its next packet.
-	maxSilence    = 10 * time.Minute
+	maxSilence = 10 * time.Minute
+	// One station may have maxUnfinished transfers, and all together maxAtOnce.
 	maxUnfinished = 16
+	maxAtOnce     = 64
 	maxRemembered = 1024
 )
 
@@ -99,12 +101,16 @@ func NewReceiver(config ReceiverConfig) (*Receiver, error) {
 
 // Add takes a packet, and does not keep data. Whatever goes wrong is an outcome
 // or a count. It must not be called during or after Close.
-func (r *Receiver) Add(data []byte) {
+func (r *Receiver) Add(data []byte) { r.AddFrom("", data) }
+
+// AddFrom is Add for a named station, whose transfers are kept apart from all others.
+func (r *Receiver) AddFrom(station string, data []byte) {
 	p, err := parsePacket(data)
 	if err != nil {
 		r.reject(err)
 		return
 	}
+	p.id.station = station
 	if j := r.store(&p); j != nil {
 		r.whole <- j
 	}
@@ -162,7 +168,7 @@ func (r *Receiver) needless(p *packet) bool {
 		return true
 	}
 	if e.saved != nil && r.folder.holds(e.saved) {
-		r.report(Outcome{Status: Repeated, Name: e.saved.Name(), Size: p.size, Needed: p.dataShards()})
+		r.report(Outcome{Status: Repeated, Station: p.id.station, Name: e.saved.Name(), Size: p.size, Needed: p.dataShards()})
 		return true
 	}
 	r.forget(p.id)
@@ -188,14 +194,14 @@ func (r *Receiver) forget(id fileID) {
 // begin returns nil after it has reported why not.
 func (r *Receiver) begin(p *packet) *assembly {
 	decline := func(status Status, err error) *assembly {
-		r.report(Outcome{Status: status, Size: p.size, Needed: p.dataShards(), Missing: p.dataShards(), Err: err})
+		r.report(Outcome{Status: status, Station: p.id.station, Size: p.size, Needed: p.dataShards(), Missing: p.dataShards(), Err: err})
 		r.remember(p)
 		return nil
 	}
 	if p.size > r.config.MaxSize {
 		return decline(Refused, fmt.Errorf("it is over the limit of %d bytes", r.config.MaxSize))
 	}
-	r.makeRoom(p.size)
+	r.makeRoom(p.id.station, p.size)
 	part, err := r.folder.create()
 	if err != nil {
 		return decline(Failed, err)
@@ -207,10 +213,14 @@ func (r *Receiver) begin(p *packet) *assembly {
 }
 
 // makeRoom keeps the transfers last heard of that fit beside a new one.
-func (r *Receiver) makeRoom(size int64) {
+func (r *Receiver) makeRoom(station string, size int64) {
+	own := 0
 	for i, a := range slices.Backward(r.oldestFirst()) {
 		size += a.size
-		if size > 2*r.config.MaxSize || i == 0 && len(r.unfinished) == maxUnfinished {
+		if a.id.station == station {
+			own++
+		}
+		if size > 2*r.config.MaxSize || a.id.station == station && own == maxUnfinished || i == 0 && len(r.unfinished) == maxAtOnce {
 			r.abandon(a, Incomplete, errCrowded)
 		}
 	}

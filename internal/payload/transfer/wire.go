@@ -50,13 +50,19 @@ type layout struct {
 	shardSize int
 }
 
-type fileID [8]byte
+// fileID tells transfers apart. The station is not on the wire, but in the burst around it.
+type fileID struct {
+	hash    fileHash
+	station string
+}
+
+type fileHash [8]byte
 
 func newFileID(name, digest []byte) fileID {
 	h := sha256.New()
 	h.Write(name)
 	h.Write(digest)
-	return fileID(h.Sum(nil))
+	return fileID{hash: fileHash(h.Sum(nil))}
 }
 
 func (l layout) trailerSize() int  { return l.nameSize + sha256.Size }
@@ -104,7 +110,7 @@ func (p *packet) labelOffset() int {
 
 func (p *packet) appendTo(dst []byte) []byte {
 	dst = append(dst, version)
-	dst = append(dst, p.id[:]...)
+	dst = append(dst, p.id.hash[:]...)
 	dst = binary.BigEndian.AppendUint32(dst, uint32(p.size))
 	dst = append(dst, byte(p.nameSize), byte(p.dataRows), byte(p.row))
 	dst = binary.BigEndian.AppendUint16(dst, uint16(p.column))
@@ -122,7 +128,7 @@ func parsePacket(b []byte) (packet, error) {
 	}
 	p := packet{
 		layout: layout{
-			id:        fileID(b[1:]),
+			id:        fileID{hash: fileHash(b[1:])},
 			size:      int64(binary.BigEndian.Uint32(b[9:])),
 			nameSize:  int(b[13]),
 			dataRows:  int(b[14]),

@@ -46,6 +46,8 @@ export function showFigures(state, history) {
   fill("readings", ...readings.map(([label, value, detail, tone = ""]) =>
     element("div", "", element("dt", "", label), element("dd", `value ${tone}`, value), element("dd", "detail", detail))));
   fill("stages", ...(receiver?.stages ?? []).map(stage));
+  fill("stations", ...(state.stations ?? []).map(stationRow));
+  document.getElementById("stations-panel").hidden = !state.stations?.length;
 
   const counters = [...(receiver && transmitter ? [{ label: "packets sent", value: transmitter.packets }] : []), ...state.counters ?? []];
   fill("counters", ...counters.map((counter) => countRow(counter, "dt", "dd")));
@@ -98,6 +100,12 @@ function stage({ label, value, losses }, i, stages) {
     element("div", "label", label),
     element("div", "value", value < 1e7 ? count(value) : si(value, "", 4)),
     ...losses.map((loss) => countRow(loss, "span", "span")));
+}
+
+function stationRow({ name, packets, missing, files, snr, mcs, silence }) {
+  const cell = (text, tone = "") => element("td", tone, text);
+  return element("tr", "", cell(name), cell(count(packets)), cell(count(missing), missing > 0 ? "bad" : ""), cell(count(files)),
+    cell(`${fixed(snr, 1)} dB`), cell(mcs), cell(silence < 2 ? "now" : `${duration(silence)} ago`));
 }
 
 function countRow({ label, value, bad }, labelTag, valueTag) {
