@@ -2,6 +2,7 @@ package device
 
 import (
 	"cmp"
+	"io"
 	"math"
 
 	"github.com/ofdmlink/ofdmlink/internal/app/air"
@@ -20,7 +21,7 @@ func (c *Config) airTuning() air.Tuning {
 	}
 }
 
-func (c *Config) planAir() (radio.Info, error) {
+func (c *Config) planAir(bool) (radio.Info, error) {
 	tuning := c.airTuning()
 	if tuning.Rate < c.minRate(tuning.Offset) {
 		return tuning.Info(), nil // Check says why
@@ -32,7 +33,7 @@ func (c *Config) joinAir(send, receive air.Tuning) (*air.Station, error) {
 	return air.Join(air.StationConfig{Path: c.Target, Send: send, Receive: receive, Notify: c.Notify})
 }
 
-func (c *Config) openAirSource() (radio.Source, error) {
+func (c *Config) openAirSource(io.Reader) (radio.Source, error) {
 	station, err := c.joinAir(air.Tuning{}, c.airTuning())
 	if err != nil {
 		return nil, err
@@ -40,7 +41,7 @@ func (c *Config) openAirSource() (radio.Source, error) {
 	return station.Source(), nil
 }
 
-func (c *Config) openAirSink() (radio.Sink, error) {
+func (c *Config) openAirSink(io.Writer) (radio.Sink, error) {
 	station, err := c.joinAir(c.airTuning(), air.Tuning{})
 	if err != nil {
 		return nil, err

@@ -12,8 +12,6 @@ import (
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/hackrf"
 	"github.com/ofdmlink/ofdmlink/radio/iqfile"
-	"github.com/ofdmlink/ofdmlink/radio/rtlsdr"
-	"github.com/ofdmlink/ofdmlink/radio/rtltcp"
 	"github.com/ofdmlink/ofdmlink/sim"
 )
 
@@ -62,13 +60,6 @@ func (c *Config) hackRF() hackrf.Config {
 	return hackrf.Config{Settings: c.settings(), Serial: c.Target, LNAGain: c.LNAGain, VGAGain: c.VGAGain, Amp: c.Amp}
 }
 
-func (c *Config) fileOptions() iqfile.Options {
-	return iqfile.Options{
-		Format: c.Format, Rate: c.Rate, DefaultRate: c.Profile.FileRate(), MinRate: c.minRate(orZero(c.Offset)),
-		Offset: orZero(c.Offset), Channels: c.Profile.Antennas(), Notify: c.Notify,
-	}
-}
-
 // minRate is the lowest sample rate that holds the signal at an offset.
 func (c *Config) minRate(offset float64) float64 { return c.Profile.Bandwidth() + 2*math.Abs(offset) }
 
@@ -95,7 +86,7 @@ func (c *Config) simulation() (sim.Config, error) {
 func (c *Config) Check(transmit bool) error {
 	quiet := *c
 	quiet.Notify = nil
-	info, err := quiet.plan(transmit)
+	info, err := drivers[c.Kind].plan(&quiet, transmit)
 	width := c.Profile.Bandwidth()
 	switch {
 	case err != nil:
@@ -114,27 +105,18 @@ func (c *Config) Check(transmit bool) error {
 	return nil
 }
 
-// plan describes the stream that opening would give.
-func (c *Config) plan(transmit bool) (radio.Info, error) {
-	info := radio.Info{Rate: c.Rate, Channels: c.Profile.Antennas(), Offset: orZero(c.Offset)}
-	switch c.Kind {
-	case File:
-		return info, nil
-	case HackRF:
-		if transmit {
-			return hackrf.CheckSink(c.hackRF())
-		}
-		return hackrf.CheckSource(c.hackRF())
-	case RTLSDR:
-		return rtlsdr.Check(c.settings())
-	case RTLTCP:
-		return rtltcp.Check(c.Target, c.settings())
-	case Air:
-		return c.planAir()
-	case Virtual:
+func (c *Config) planHackRF(transmit bool) (radio.Info, error) {
+	if transmit {
+		return hackrf.CheckSink(c.hackRF())
+	}
+	return hackrf.CheckSource(c.hackRF())
+}
+
+func (c *Config) planSim(bool) (radio.Info, error) {
+	info := radio.Info{Rate: c.simulatedRate(), Channels: c.Profile.Antennas(), Offset: orZero(c.Offset)}
+	if c.Kind == Virtual {
 		info.Channels = 1
 	}
-	info.Rate = c.simulatedRate()
 	if info.Rate < c.minRate(info.Offset) {
 		return info, nil // Check says why
 	}

@@ -5,15 +5,16 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/internal/cli"
 	"github.com/ofdmlink/ofdmlink/radio"
-	"github.com/ofdmlink/ofdmlink/radio/hackrf"
-	"github.com/ofdmlink/ofdmlink/radio/rtlsdr"
 )
 
 // List prints the attached radios, each after the name that selects it.
 func List(env *cli.Env) error {
 	var all []radio.Device
-	for _, list := range []func() ([]radio.Device, error){hackrf.List, rtlsdr.List} {
-		found, err := list()
+	for _, d := range drivers {
+		if d.list == nil {
+			continue
+		}
+		found, err := d.list()
 		if err != nil {
 			env.Log.Warn().Msg(err.Error())
 		}

@@ -4,9 +4,10 @@ package device
 import (
 	"cmp"
 	"errors"
+	"slices"
 	"strings"
 
-	"github.com/ofdmlink/ofdmlink/internal/payload/port"
+	"github.com/ofdmlink/ofdmlink/radio/iqfile"
 )
 
 // Kind is a kind of radio.
@@ -16,17 +17,11 @@ type Kind int
 const (
 	Sim  Kind = iota
 	File      // a path, or "-"
+	Air       // a station on the air of ofdmsim
 	HackRF
 	RTLSDR
 	RTLTCP
 	Virtual // the simulated air, served as by rtl_tcp
-	Air     // a station on the air of ofdmsim
-)
-
-// The forms that a name may take in each direction.
-const (
-	Sources = "sim, a file, -, air:PATH, hackrf[:SERIAL], rtlsdr[:INDEX or SERIAL] or rtltcp://HOST:PORT"
-	Sinks   = "sim, a file, -, air:PATH, hackrf[:SERIAL] or sim://HOST:PORT"
 )
 
 // Name is a parsed --radio.
@@ -40,7 +35,22 @@ type Name struct {
 func (n Name) String() string { return cmp.Or(n.text, "sim") }
 
 // UsesLibrary reports whether the radio is driven by a C library.
-func (n Name) UsesLibrary() bool { return n.Kind == HackRF || n.Kind == RTLSDR }
+func (n Name) UsesLibrary() bool { return drivers[n.Kind].library }
+
+// Native is the type that holds a source's samples without loss or waste.
+func (n Name) Native() iqfile.Format { return cmp.Or(drivers[n.Kind].native, iqfile.CF32) }
+
+// IdleFlags returns the flags that other kinds of radio use and this one does not.
+func (n Name) IdleFlags() (idle []string) {
+	for _, d := range drivers {
+		for _, flag := range d.flags {
+			if !slices.Contains(drivers[n.Kind].flags, flag) && !slices.Contains(idle, flag) {
+				idle = append(idle, flag)
+			}
+		}
+	}
+	return idle
+}
 
 // ParseSource reads the name of a radio to receive with.
 func ParseSource(text string) (Name, error) {
@@ -61,32 +71,30 @@ func ParseSink(text string) (Name, error) {
 }
 
 func parse(text, forms string) (n Name, err error) {
-	head, rest, _ := strings.Cut(text, ":")
-	address, isURL := strings.CutPrefix(rest, "//")
-	n = Name{Target: rest, text: text}
-	switch head = strings.ToLower(head); {
-	case head == "sim" && rest == "":
+	if strings.EqualFold(strings.TrimSuffix(text, ":"), "sim") {
 		return Name{}, nil
-	case head == "sim" && isURL:
-		n.Kind = Virtual
-		n.Target, err = port.HostPort(address)
-	case (head == "rtltcp" || head == "rtl_tcp") && isURL:
-		n.Kind, n.Target = RTLTCP, strings.TrimSuffix(address, "/")
-	case head == "air" && text != head:
-		n.Kind = Air
-	case head == "hackrf" && !isURL:
-		n.Kind = HackRF
-	case head == "rtlsdr" && !isURL:
-		n.Kind = RTLSDR
-	case text == "" || isURL || head == "sim" || looksLikeDevice(head):
-		err = errors.New("this radio is unknown: use " + forms + "; for a file of that name, put ./ before it")
-	default:
-		n.Kind, n.Target = File, text
 	}
-	return n, err
+	for kind, d := range drivers {
+		if target, ok := d.cut(text); ok {
+			if d.target != nil {
+				target, err = d.target(target)
+			}
+			return Name{Kind: Kind(kind), Target: target, text: text}, err
+		}
+	}
+	return Name{Kind: File, Target: text, text: text}, refuseSlip(text, forms)
 }
 
-// looksLikeDevice keeps a slip such as "hackfr" from being taken for a file to write.
-func looksLikeDevice(word string) bool {
-	return !strings.ContainsAny(word, `./\`) && (strings.HasPrefix(word, "hack") || strings.HasPrefix(word, "rtl"))
+// cut returns the target of a name, if that is one of this driver's.
+func (d driver) cut(text string) (target string, ok bool) {
+	for _, prefix := range d.prefixes {
+		if d.optional && strings.EqualFold(text+":", prefix) {
+			return "", true
+		}
+		if len(text) >= len(prefix) && strings.EqualFold(text[:len(prefix)], prefix) {
+			target = text[len(prefix):]
+			return target, !d.optional || !strings.HasPrefix(target, "//")
+		}
+	}
+	return "", false
 }
