@@ -1,6 +1,6 @@
 // Package sim simulates the path from a transmitter's samples to a receiver's:
-// clipping, multipath and fading, clock and carrier errors, phase noise, noise,
-// IQ imbalance, DC and the converter, in that order.
+// clipping, an amplifier, multipath and fading, clock and carrier errors, phase noise,
+// neighbours, noise, IQ imbalance, DC and the converter, in that order.
 //
 // A Channel is a filter on slices. A Radio puts one between a radio.Sink and a
 // radio.Source. The same configuration and input give the same output.
@@ -33,6 +33,7 @@ const (
 	pathStream
 	carrierStream
 	noiseStream
+	neighbourStream
 )
 
 // Truth is what a channel has drawn and measured.
@@ -68,6 +69,7 @@ type Channel struct {
 	paths     *multipath   // nil if the signal goes straight through
 	clock     *sampleClock // nil if the clocks agree
 	carrier   *carrier
+	others    []interferer
 	front     *frontEnd
 	lanes     [][]complex64
 	lead      int // outputs of the multipath filter still to drop
@@ -87,6 +89,7 @@ func New(cfg Config) (*Channel, error) {
 		front: newFrontEnd(cfg, random.New(cfg.Seed, noiseStream)),
 		lanes: makeLanes(cfg.RxAntennas, laneSize),
 	}
+	c.others = newInterferers(cfg)
 	c.carrier = newCarrier(cfg, c.truth.CFO, random.New(cfg.Seed, carrierStream))
 	if c.truth.ClockPPM != 0 {
 		c.clock = newSampleClock(c.truth.ClockPPM, cfg.RxAntennas)
@@ -103,7 +106,7 @@ func New(cfg Config) (*Channel, error) {
 		return c, nil
 	}
 	c.setPower(nominalPower)
-	if !math.IsInf(cfg.SNR, 1) || cfg.ClipRatio > 0 || cfg.DC > 0 || cfg.Level > 0 {
+	if !math.IsInf(cfg.SNR, 1) || cfg.ClipRatio > 0 || cfg.DC > 0 || cfg.Level > 0 || len(cfg.Neighbours) > 0 {
 		c.meter = newPowerMeter(c.finder, oversampling)
 	}
 	return c, nil
@@ -248,6 +251,9 @@ func (c *Channel) propagate(dst, block []complex64) []complex64 {
 		c.clock.process(c.lanes)
 	}
 	c.carrier.process(c.lanes)
+	for i := range c.others {
+		c.others[i].add(c.lanes, c.truth.SignalPower)
+	}
 	for _, lane := range c.lanes {
 		c.front.process(lane)
 	}

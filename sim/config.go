@@ -82,13 +82,16 @@ type Config struct {
 	// phase takes a random walk.
 	Linewidth float64
 
+	// Neighbours are the other users of the band, up to 32.
+	Neighbours []Neighbour
+
 	// IQGain, in dB, and IQPhase, in degrees, tell how the receiver's Q branch
 	// differs from its I branch.
 	IQGain, IQPhase float64
 	// DC is the receiver's offset, as a share of the RMS of signal and noise.
 	DC float64
-	// Level is the RMS to which the receiver scales bursts, with their noise
-	// and DC. Full scale is 1 on each component.
+	// Level is the RMS to which the receiver scales bursts, with their noise,
+	// DC and all neighbours at once. Full scale is 1 on each component.
 	Level float64
 	// Bits is the resolution of the receiver's converter, up to 16. It
 	// saturates at full scale and, like an RTL-SDR's, has no code for zero.
@@ -124,12 +127,13 @@ func (c Config) resolved() Config {
 	return c
 }
 
+type limit struct {
+	name             string
+	value, low, high float64
+}
+
 // validate checks a resolved configuration.
 func (c Config) validate() error {
-	type limit struct {
-		name             string
-		value, low, high float64
-	}
 	limits := []limit{
 		{"bandwidth (Hz)", c.Bandwidth, 1, 1e9},
 		{"sample rate", c.Rate, 1e3, 1e9},
@@ -152,6 +156,7 @@ func (c Config) validate() error {
 		{"range of the carrier offset (Hz)", c.CFORange, 0, 1e9},
 		{"carrier drift (Hz/s)", c.Drift, -c.Rate, c.Rate},
 		{"phase noise linewidth (Hz)", c.Linewidth, 0, c.Rate},
+		{"number of neighbours", float64(len(c.Neighbours)), 0, maxNeighbours},
 		{"IQ gain imbalance (dB)", c.IQGain, -20, 20},
 		{"IQ phase imbalance (degrees)", c.IQPhase, -80, 80},
 		{"DC (share of the RMS)", c.DC, 0, 1000},
@@ -162,6 +167,9 @@ func (c Config) validate() error {
 		limits = append(limits,
 			limit{"path delay (s)", p.Delay, 0, maxDelay / c.Rate},
 			limit{"path gain (dB)", p.Gain, -200, 200})
+	}
+	for _, n := range c.Neighbours {
+		limits = append(limits, n.limits(c.Rate)...)
 	}
 	for _, l := range limits {
 		if !(l.value >= l.low && l.value <= l.high) {

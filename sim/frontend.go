@@ -42,7 +42,7 @@ func (f *frontEnd) setLevels(signalPower float64) {
 	rms := math.Sqrt(signalPower + f.noisePower)
 	f.gain = 1
 	if f.cfg.Level > 0 {
-		f.gain = f.cfg.Level / (rms * math.Hypot(1, f.cfg.DC))
+		f.gain = f.cfg.Level / math.Hypot(rms*math.Hypot(1, f.cfg.DC), math.Sqrt(signalPower*neighbourPower(f.cfg.Neighbours)))
 	}
 	f.dc = complex64(f.dcPhase * complex(f.gain*rms*f.cfg.DC, 0))
 }

@@ -22,6 +22,7 @@ var presets = []struct {
 	{"awgn", awgn},
 	{"urban", urban},
 	{"cheap", cheap},
+	{"crowded", crowded},
 	{"narrow", narrow},
 	{"pedestrian-a", func() Config { return moving(fading.PedestrianA(), 3*kmPerHour) }},
 	{"vehicular-a", func() Config { return moving(fading.VehicularA(), 30*kmPerHour) }},
@@ -37,6 +38,8 @@ var presets = []struct {
 //	urban         awgn with COST 207 typical urban paths drawn per burst, 2 ppm,
 //	              IQ imbalance of 0.3 dB and 2°, DC at -18 dB, 8 bits at an RMS of 0.2
 //	cheap         urban with a crystal error drawn within ±100 ppm
+//	crowded       cheap with a tone, two LoRa stations and two meters, up to 15 dB stronger,
+//	              and 8 bits at an RMS of 0.35 when all of them send
 //	narrow        awgn with a carrier drawn within ±100 kHz that drifts 50 Hz/s and is
 //	              2 Hz wide, DC at -20 dB, 8 bits at an RMS of 0.2
 //	pedestrian-a  awgn with the ITU Pedestrian A paths at 3 km/h
@@ -79,6 +82,20 @@ func cheap() Config {
 	c := urban()
 	c.SetPPM(0)
 	c.CrystalPPM = 100
+	return c
+}
+
+// crowded is a busy 915 MHz band. Its magnitudes are estimates.
+func crowded() Config {
+	c := cheap()
+	c.Level = 0.35
+	c.Neighbours = []Neighbour{
+		{Modulation: Tone, Offset: -610e3},
+		{Modulation: LoRa, Level: 15, Hop: 700e3, Width: 125e3, Baud: 125e3 / (1 << 9), On: 0.15, Off: 0.15},
+		{Modulation: LoRa, Level: 10, Offset: 400e3, Width: 500e3, Baud: 500e3 / (1 << 7), On: 0.02, Off: 0.06},
+		{Modulation: FSK, Level: 12, Hop: 800e3, Width: 50e3, Baud: 50e3, On: 0.008, Off: 0.03},
+		{Modulation: OOK, Level: 6, Hop: 800e3, Baud: 32768, On: 0.006, Off: 0.04},
+	}
 	return c
 }
 

@@ -76,13 +76,14 @@ func (l *level) Set(text string) error {
 
 // impairments holds the flags that describe a channel.
 type impairments struct {
-	flags    *pflag.FlagSet
-	preset   string
-	seed     uint64
-	values   []level // one per override
-	bits     int
-	paths    string
-	rayleigh bool
+	flags      *pflag.FlagSet
+	preset     string
+	seed       uint64
+	values     []level // one per override
+	bits       int
+	paths      string
+	rayleigh   bool
+	neighbours []string
 }
 
 func addImpairments(flags *pflag.FlagSet) *impairments {
@@ -95,6 +96,7 @@ func addImpairments(flags *pflag.FlagSet) *impairments {
 	flags.IntVar(&m.bits, "bits", 0, "resolution of the receiver's converter; 0 for none")
 	flags.StringVar(&m.paths, "paths", "", "echoes as a `list` of DELAY:dB, such as 0:-6,15us:0")
 	flags.BoolVar(&m.rayleigh, "rayleigh", false, "draw the paths anew for each burst (--rayleigh=false fixes them)")
+	flags.StringArrayVar(&m.neighbours, "neighbour", nil, neighbourUsage)
 	return m
 }
 
@@ -124,6 +126,11 @@ func (m *impairments) config() (sim.Config, error) {
 	if m.flags.Changed("rayleigh") {
 		if cfg.Rayleigh = m.rayleigh; !m.rayleigh && (cfg.Doppler != 0 || cfg.Speed != 0) {
 			return cfg, errors.New("moving paths are always Rayleigh: give --doppler 0 with --rayleigh=false")
+		}
+	}
+	if m.flags.Changed("neighbour") {
+		if cfg.Neighbours, err = parseNeighbours(m.neighbours); err != nil {
+			return cfg, err
 		}
 	}
 	if m.flags.Changed("paths") {
