@@ -20,8 +20,9 @@ type Plan struct {
 
 // tables are shared by all plans of one length.
 type tables struct {
-	roots  []complex64 // exp(−j2πk/n)
-	vector vectorTables
+	roots    []complex64 // exp(−j2πk/n)
+	reversed []int32     // for the portable transform
+	vector   vectorTables
 }
 
 var shared [maxLog + 1]struct {
@@ -49,7 +50,7 @@ func New(n int) (*Plan, error) {
 			sin, cos := math.Sincos(-2 * math.Pi * float64(k) / float64(n))
 			s.roots[k] = complex(float32(cos), float32(sin))
 		}
-		s.vector = newVectorTables(s.roots)
+		s.reversed, s.vector = digitReversed(n), newVectorTables(s.roots)
 	})
 	return &Plan{tables: &s.tables, scratch: [2][]complex64{aligned(n), aligned(n)}}, nil
 }

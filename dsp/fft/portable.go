@@ -1,29 +1,38 @@
 package fft
 
-import "slices"
+import (
+	"math/bits"
 
-// portable is a Stockham transform by decimation in frequency (Van Loan,
-// "Computational Frameworks for the Fast Fourier Transform", section 1.7).
-func (p *Plan) portable(dst, src []complex64, d direction) {
-	stride := 1
-	for i := 0; len(dst)/stride > 4; i++ {
-		radix4(p.scratch[i&1], src, p.roots, stride)
-		src = p.scratch[i&1]
-		stride *= 4
+	"github.com/ofdmlink/ofdmlink/internal/kernel/scalar"
+)
+
+// digitReversed returns the first output of each transform in the last pass.
+func digitReversed(n int) []int32 {
+	order := make([]int32, 1<<(2*passes(n)))
+	for i := 1; i < len(order); i++ {
+		order[i] = order[i/4]/4 + int32(i%4*len(order)/4)
 	}
-	if len(dst)/stride == 4 {
-		lastRadix4(dst, src)
-	} else {
-		lastRadix2(dst, src)
-	}
-	if d == inverse {
-		slices.Reverse(dst[1:])
-	}
+	return order
 }
 
-// times spells the product out, because Go's own widens to float64.
-func times(a, b complex64) complex64 {
-	return complex(real(a)*real(b)-imag(a)*imag(b), imag(a)*real(b)+real(a)*imag(b))
+// passes counts those before the last, which has radix 2 or 4 and no twiddles.
+func passes(n int) int { return (bits.Len(uint(n)) - 2) / 2 }
+
+// portable decimates in frequency with Pease's constant geometry (Van Loan,
+// "Computational Frameworks for the Fast Fourier Transform"): each pass reads
+// four quarters and writes groups of four, which leaves Go few indices to check.
+func (p *Plan) portable(dst, src []complex64, d direction) {
+	n := len(dst)
+	for i := range passes(n) {
+		radix4(p.scratch[i&1], src, p.roots, 2*i)
+		src = p.scratch[i&1]
+	}
+	// The inverse transform has the same outputs at the negated indices.
+	if n == 4*len(p.reversed) {
+		lastRadix4(dst, src, p.reversed, -int(d))
+	} else {
+		lastRadix2(dst, src, p.reversed, -int(d))
+	}
 }
 
 func dft4(a, b, c, d complex64) (x0, x1, x2, x3 complex64) {
@@ -32,32 +41,39 @@ func dft4(a, b, c, d complex64) (x0, x1, x2, x3 complex64) {
 	return a + b, c + d, a - b, c - d
 }
 
-// radix4 splits each of stride interleaved transforms into four.
-func radix4(dst, src, roots []complex64, stride int) {
-	quarter := len(src) / 4
-	a, b, c, d := src[:quarter], src[quarter:][:quarter], src[2*quarter:][:quarter], src[3*quarter:][:quarter]
+func quarters(x []complex64, n int) (a, b, c, d []complex64) {
+	return x[:n], x[n:][:n], x[2*n:][:n], x[3*n:][:n]
+}
+
+// radix4 splits each of 2^log interleaved transforms into four.
+func radix4(dst, src, roots []complex64, log int) {
+	a, b, c, d := quarters(src, len(src)/4)
+	mask := -1 << log
 	for i := range a {
-		k := i &^ (stride - 1)
+		out := (*[4]complex64)(dst[4*i : 4*i+4])
 		x0, x1, x2, x3 := dft4(a[i], b[i], c[i], d[i])
-		out := i + 3*k
-		dst[out] = x0
-		dst[out+stride] = times(x1, roots[k])
-		dst[out+2*stride] = times(x2, roots[2*k])
-		dst[out+3*stride] = times(x3, roots[3*k])
+		// One store at a time keeps the twiddles from being loaded early, and spilt.
+		out[0] = x0
+		k := i & mask
+		out[1] = scalar.Times(x1, roots[k])
+		out[2] = scalar.Times(x2, roots[2*k])
+		out[3] = scalar.Times(x3, roots[3*k])
 	}
 }
 
-func lastRadix4(dst, src []complex64) {
-	q := len(src) / 4
-	for i := range q {
-		dst[i], dst[i+q], dst[i+2*q], dst[i+3*q] = dft4(src[i], src[i+q], src[i+2*q], src[i+3*q])
+func lastRadix4(dst, src []complex64, order []int32, sign int) {
+	a, b, c, d := quarters(src, len(order))
+	step, mask := sign*len(order), len(dst)-1
+	for i, first := range order {
+		k := sign * int(first)
+		dst[k&mask], dst[(k+step)&mask], dst[(k+2*step)&mask], dst[(k-step)&mask] = dft4(a[i], b[i], c[i], d[i])
 	}
 }
 
-func lastRadix2(dst, src []complex64) {
-	half := len(src) / 2
-	for i := range half {
-		a, b := src[i], src[i+half]
-		dst[i], dst[i+half] = a+b, a-b
+func lastRadix2(dst, src []complex64, order []int32, sign int) {
+	a, b, mask := src[:len(order)], src[len(order):][:len(order)], len(dst)-1
+	for i, first := range order {
+		k := sign * int(first)
+		dst[k&mask], dst[(k+len(order))&mask] = a[i]+b[i], a[i]-b[i]
 	}
 }
