@@ -23,14 +23,23 @@ const (
 	fadeRun = 64
 )
 
-var retimeFilters = sync.OnceValue(func() *[retimePhases][retimeTaps]float32 {
-	pulse := lowpass{bandwidth: 1, reach: retimeTaps / 2, beta: 5.4}
-	var filters [retimePhases][retimeTaps]float32
-	for p := range filters {
-		copy(filters[p][:], pulse.taps(retimeTaps, 1-retimeTaps/2-float64(p)/retimePhases, 1))
-	}
-	return &filters
-})
+// retimeFilters holds the filter for each phase. One frame needs only some of
+// them, so each is designed when first used.
+var retimeFilters [retimePhases]struct {
+	once sync.Once
+	taps [retimeTaps]float32
+}
+
+func retimeFilter(phase uint64) []float32 {
+	f := &retimeFilters[phase]
+	f.once.Do(func() {
+		pulse := lowpass{bandwidth: 1, reach: retimeTaps / 2, beta: 5.4}
+		for k := range f.taps {
+			f.taps[k] = float32(pulse.at(float64(k+1-retimeTaps/2) - float64(phase)/retimePhases))
+		}
+	})
+	return f.taps[:]
+}
 
 // Retime sets dst[n] to src interpolated at start+n·step. For a step within
 // 1000 ppm of 1 and a signal that fills ±0.425 of the sample rate, the error is
@@ -78,5 +87,5 @@ func retimeFading(dst, src []complex64, start, drift float64) {
 // shift sets dst[n] to src interpolated at start+n.
 func shift(dst, src []complex64, start float64) {
 	at := uint64(int64(start*retimePhases + 0.5))
-	vec.FIR(dst, src[at/retimePhases+1-retimeTaps/2:], retimeFilters()[at%retimePhases][:])
+	vec.FIR(dst, src[at/retimePhases+1-retimeTaps/2:], retimeFilter(at%retimePhases))
 }

@@ -848,33 +848,90 @@ TEXT ·clipNEON(SB), NOSPLIT, $0-52
 	MOVD dst_base+0(FP), R0
 	MOVD a_base+24(FP), R1
 	MOVD dst_len+8(FP), R2
-	SUBS $4, R2
+	SUBS $16, R2
 	BLT skip1
 
 loop2:
+	WORD $0x4cdf8823 // ld2 {v3.4s, v4.4s}, [x1], #32
+	WORD $0x4cdf8825 // ld2 {v5.4s, v6.4s}, [x1], #32
+	WORD $0x4cdf8827 // ld2 {v7.4s, v8.4s}, [x1], #32
+	WORD $0x4cdf8829 // ld2 {v9.4s, v10.4s}, [x1], #32
+	WORD $0x6e23dc6b // fmul v11.4s, v3.4s, v3.4s
+	WORD $0x6e25dcac // fmul v12.4s, v5.4s, v5.4s
+	WORD $0x6e27dced // fmul v13.4s, v7.4s, v7.4s
+	WORD $0x6e29dd2e // fmul v14.4s, v9.4s, v9.4s
+	WORD $0x4e24cc8b // fmla v11.4s, v4.4s, v4.4s
+	WORD $0x4e26cccc // fmla v12.4s, v6.4s, v6.4s
+	WORD $0x4e28cd0d // fmla v13.4s, v8.4s, v8.4s
+	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
+	WORD $0x6ea2e56f // fcmgt v15.4s, v11.4s, v2.4s
+	WORD $0x6ea2e590 // fcmgt v16.4s, v12.4s, v2.4s
+	WORD $0x6ea2e5b1 // fcmgt v17.4s, v13.4s, v2.4s
+	WORD $0x6ea2e5d2 // fcmgt v18.4s, v14.4s, v2.4s
+	WORD $0x4eb085ef // add v15.4s, v15.4s, v16.4s
+	WORD $0x4eb28630 // add v16.4s, v17.4s, v18.4s
+	WORD $0x4eb085ef // add v15.4s, v15.4s, v16.4s
+	WORD $0x0e6149ef // sqxtn v15.4h, v15.4s
+	WORD $0x9e6601e3 // fmov x3, d15
+	CBZ R3, skip3
+	WORD $0x6ea1f96b // fsqrt v11.4s, v11.4s
+	WORD $0x6ea1f98c // fsqrt v12.4s, v12.4s
+	WORD $0x6ea1f9ad // fsqrt v13.4s, v13.4s
+	WORD $0x6ea1f9ce // fsqrt v14.4s, v14.4s
+	WORD $0x6e2bfc0b // fdiv v11.4s, v0.4s, v11.4s
+	WORD $0x6e2cfc0c // fdiv v12.4s, v0.4s, v12.4s
+	WORD $0x6e2dfc0d // fdiv v13.4s, v0.4s, v13.4s
+	WORD $0x6e2efc0e // fdiv v14.4s, v0.4s, v14.4s
+	WORD $0x4ea1c56b // fminnm v11.4s, v11.4s, v1.4s
+	WORD $0x4ea1c58c // fminnm v12.4s, v12.4s, v1.4s
+	WORD $0x4ea1c5ad // fminnm v13.4s, v13.4s, v1.4s
+	WORD $0x4ea1c5ce // fminnm v14.4s, v14.4s, v1.4s
+	WORD $0x6e2bdc63 // fmul v3.4s, v3.4s, v11.4s
+	WORD $0x6e2cdca5 // fmul v5.4s, v5.4s, v12.4s
+	WORD $0x6e2ddce7 // fmul v7.4s, v7.4s, v13.4s
+	WORD $0x6e2edd29 // fmul v9.4s, v9.4s, v14.4s
+	WORD $0x6e2bdc84 // fmul v4.4s, v4.4s, v11.4s
+	WORD $0x6e2cdcc6 // fmul v6.4s, v6.4s, v12.4s
+	WORD $0x6e2ddd08 // fmul v8.4s, v8.4s, v13.4s
+	WORD $0x6e2edd4a // fmul v10.4s, v10.4s, v14.4s
+
+skip3:
+	WORD $0x4c9f8803 // st2 {v3.4s, v4.4s}, [x0], #32
+	WORD $0x4c9f8805 // st2 {v5.4s, v6.4s}, [x0], #32
+	WORD $0x4c9f8807 // st2 {v7.4s, v8.4s}, [x0], #32
+	WORD $0x4c9f8809 // st2 {v9.4s, v10.4s}, [x0], #32
+	SUBS $16, R2
+	BGE loop2
+
+skip1:
+	ADD $16, R2
+	SUBS $4, R2
+	BLT skip4
+
+loop5:
 	WORD $0x4cdf8823 // ld2 {v3.4s, v4.4s}, [x1], #32
 	WORD $0x6e23dc65 // fmul v5.4s, v3.4s, v3.4s
 	WORD $0x4e24cc85 // fmla v5.4s, v4.4s, v4.4s
 	WORD $0x6ea2e4a6 // fcmgt v6.4s, v5.4s, v2.4s
 	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
 	WORD $0x9e6600c3 // fmov x3, d6
-	CBZ R3, skip3
+	CBZ R3, skip6
 	WORD $0x6ea1f8a5 // fsqrt v5.4s, v5.4s
 	WORD $0x6e25fc05 // fdiv v5.4s, v0.4s, v5.4s
 	WORD $0x4ea1c4a5 // fminnm v5.4s, v5.4s, v1.4s
 	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
 	WORD $0x6e25dc84 // fmul v4.4s, v4.4s, v5.4s
 
-skip3:
+skip6:
 	WORD $0x4c9f8803 // st2 {v3.4s, v4.4s}, [x0], #32
 	SUBS $4, R2
-	BGE loop2
+	BGE loop5
 
-skip1:
+skip4:
 	ADD $4, R2
-	CBZ R2, skip4
+	CBZ R2, skip7
 
-loop5:
+loop8:
 	WORD $0xfc408423 // ldr d3, [x1], #8
 	WORD $0x6f00e404 // movi v4.2d, #0x0
 	WORD $0x4e841865 // uzp1 v5.4s, v3.4s, v4.4s
@@ -884,20 +941,20 @@ loop5:
 	WORD $0x6ea2e486 // fcmgt v6.4s, v4.4s, v2.4s
 	WORD $0x0e6148c6 // sqxtn v6.4h, v6.4s
 	WORD $0x9e6600c3 // fmov x3, d6
-	CBZ R3, skip6
+	CBZ R3, skip9
 	WORD $0x6ea1f884 // fsqrt v4.4s, v4.4s
 	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
 	WORD $0x4ea1c484 // fminnm v4.4s, v4.4s, v1.4s
 	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
 	WORD $0x6e24dc63 // fmul v3.4s, v3.4s, v4.4s
 
-skip6:
+skip9:
 	WORD $0x4e8338a3 // zip1 v3.4s, v5.4s, v3.4s
 	WORD $0xfc008403 // str d3, [x0], #8
 	SUBS $1, R2
-	BGT loop5
+	BGT loop8
 
-skip4:
+skip7:
 	RET
 
 // func rotateNEON(dst, a, ramp []complex64, first, turn complex128)

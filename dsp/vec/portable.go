@@ -67,12 +67,7 @@ func dotGo(a, b []complex64) (sum complex64) {
 	return sum
 }
 
-func sumPowerGo(a []complex64) (sum float32) {
-	for _, x := range a {
-		sum += scalar.Norm(x)
-	}
-	return sum
-}
+func sumPowerGo(a []complex64) float32 { return scalar.Energy(a) }
 
 func powerGo(dst []float32, a []complex64) {
 	for i, x := range a {
@@ -120,8 +115,9 @@ func firGo(dst, src []complex64, taps []float32) {
 }
 
 func clipGo(dst, a []complex64, limit float32) {
+	maxPower := limit * limit
 	for i, x := range a {
-		if p := scalar.Norm(x); p > limit*limit {
+		if p := scalar.Norm(x); p > maxPower {
 			x = scalar.TimesReal(x, limit/float32(math.Sqrt(float64(p))))
 		}
 		dst[i] = x

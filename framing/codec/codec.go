@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/ofdmlink/ofdmlink/dsp/llr"
+	"github.com/ofdmlink/ofdmlink/internal/fec"
 	"github.com/ofdmlink/ofdmlink/internal/fec/seal"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 )
@@ -169,9 +170,7 @@ func (c *Codec) Posterior(dst []int16) {
 			continue
 		}
 		c.coder.encode(bits, b.data)
-		for cell, bit := range bits {
-			post[cell] = certain - 2*certain*int16(bit)
-		}
+		fec.Soften(post, bits, certain)
 	}
 	pick(&c.slots, dst[:c.shape.slots], c.post)
 }

@@ -74,8 +74,12 @@ func (d *Decoder) Half(pass Pass) { d.half(nil, pass) }
 // unless that is nil.
 func (d *Decoder) half(post []int16, pass Pass) {
 	c, encoder := d.code, d.halves%2
+	if d.halves == 0 { // nothing is known yet
+		copy(c.input, d.channel)
+	} else {
+		mix(c.input, systematic(c, d.channel), d.extrinsic, int16(pass.Percent*(1<<15-1)/100), c.lanes)
+	}
 	d.halves++
-	mix(c.input, systematic(c, d.channel), d.extrinsic, int16(pass.Percent*(1<<15-1)/100), c.lanes)
 	s := sweep{
 		sys: c.input, parity: parity(c, d.channel, encoder),
 		extrinsic: d.extrinsic, beta: c.beta, lanes: c.lanes, logMAP: pass.LogMAP,

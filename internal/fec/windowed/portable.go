@@ -16,6 +16,12 @@ const (
 
 // mixGo adds extrinsic·scale/2¹⁵ to channel, limiting each.
 func mixGo(dst, channel, extrinsic []int16, scale int16, lanes int) {
+	if scale == 0 {
+		for i, x := range channel[:len(dst)] {
+			dst[i] = max(min(x, llr.Max), -llr.Max)
+		}
+		return
+	}
 	for at := 0; at < len(dst); at += width {
 		out, own, other := dst[at:][:lanes], channel[at:][:lanes], extrinsic[at:][:lanes]
 		for i := range out {

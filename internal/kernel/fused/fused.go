@@ -22,6 +22,15 @@ func Moments(a []complex64) (sum, sumSquares complex64, energy, peak float32) { 
 // y−w·conj(y).
 func Balance(dst, src []complex64, dc, w complex64) { balance(dst, scratch.Need(src, len(dst)), dc, w) }
 
+// SumUpTo returns the sum and the number of the elements of a that do not exceed
+// ceiling, which must not be negative. Those include any NaN.
+func SumUpTo(a []float32, ceiling float32) (sum float32, n int) {
+	pairs := len(a) &^ 1
+	sum, above := sumUpTo(a[:pairs], ceiling)
+	last, lastAbove := sumUpToGo(a[pairs:], ceiling)
+	return sum + last, len(a) - above - lastAbove
+}
+
 // Chunk is the number of samples behind one output of ChunkEnergy and ChunkPeak.
 const Chunk = 32
 

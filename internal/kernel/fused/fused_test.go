@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 	"testing"
 
 	"github.com/ofdmlink/ofdmlink/internal/kernel/simd/simdtest"
@@ -48,6 +49,31 @@ func TestMomentsShowNaN(t *testing.T) {
 		a[at], a[(at+7)%len(a)] = complex(0, float32(math.NaN())), -3
 		if _, _, energy, peak := Moments(a); !math.IsNaN(float64(energy)) || peak != 3 {
 			t.Fatalf("NaN at %d gave energy %v and peak %v", at, energy, peak)
+		}
+	})
+}
+
+func TestSumUpTo(t *testing.T) {
+	simdtest.EachLength(t, func(t *testing.T, n int) {
+		a := simdtest.Fenced(t, make([]float32, n))
+		for i := range a {
+			a[i] = float32(i * 7 % 11)
+		}
+		for _, ceiling := range []float32{0, 4, 4.5, float32(math.Inf(1))} {
+			var want float32
+			kept := slices.DeleteFunc(slices.Clone(a), func(x float32) bool { return x > ceiling })
+			for _, x := range kept {
+				want += x
+			}
+			if sum, count := SumUpTo(a, ceiling); sum != want || count != len(kept) {
+				t.Fatalf("%d up to %v: got %v from %d, want %v from %d", n, ceiling, sum, count, want, len(kept))
+			}
+		}
+		if n > 0 {
+			a[n/2] = float32(math.NaN())
+			if sum, _ := SumUpTo(a, 4); !math.IsNaN(float64(sum)) {
+				t.Fatalf("a NaN among %d gave %v", n, sum)
+			}
 		}
 	})
 }

@@ -57,6 +57,23 @@ func momentsAVX2(a []complex64) (sum, sumSquares complex64, energy, peak float32
 //go:noescape
 func momentsAVX512(a []complex64) (sum, sumSquares complex64, energy, peak float32)
 
+func sumUpTo(a []float32, ceiling float32) (sum float32, above int) {
+	switch simd.Active {
+	case simd.AVX512:
+		return sumUpToAVX512(a, ceiling)
+	case simd.AVX2:
+		return sumUpToAVX2(a, ceiling)
+	default:
+		return sumUpToGo(a, ceiling)
+	}
+}
+
+//go:noescape
+func sumUpToAVX2(a []float32, ceiling float32) (sum float32, above int)
+
+//go:noescape
+func sumUpToAVX512(a []float32, ceiling float32) (sum float32, above int)
+
 func chunkEnergy(dst []float32, a []complex64) {
 	switch simd.Active {
 	case simd.AVX512:

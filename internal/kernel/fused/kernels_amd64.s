@@ -770,6 +770,201 @@ skip5:
 	VZEROUPPER
 	RET
 
+// func sumUpToAVX2(a []float32, ceiling float32) (sum float32, above int)
+// Requires: AVX, AVX2
+TEXT ·sumUpToAVX2(SB), NOSPLIT, $0-48
+	MOVQ         a_base+0(FP), AX
+	MOVQ         a_len+8(FP), CX
+	VBROADCASTSS ceiling+24(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	VXORPS       Y5, Y5, Y5
+	SHRQ         $0x01, CX
+	XORL         DX, DX
+	LEAQ         -15(CX), BX
+	CMPQ         DX, BX
+	JGE          skip1
+
+loop2:
+	VMOVUPS (AX)(DX*8), Y6
+	VCMPPS  $0x1e, Y0, Y6, Y7
+	VANDNPS Y6, Y7, Y6
+	VADDPS  Y6, Y1, Y1
+	VPSUBD  Y7, Y5, Y5
+	VMOVUPS 32(AX)(DX*8), Y6
+	VCMPPS  $0x1e, Y0, Y6, Y7
+	VANDNPS Y6, Y7, Y6
+	VADDPS  Y6, Y2, Y2
+	VPSUBD  Y7, Y5, Y5
+	VMOVUPS 64(AX)(DX*8), Y6
+	VCMPPS  $0x1e, Y0, Y6, Y7
+	VANDNPS Y6, Y7, Y6
+	VADDPS  Y6, Y3, Y3
+	VPSUBD  Y7, Y5, Y5
+	VMOVUPS 96(AX)(DX*8), Y6
+	VCMPPS  $0x1e, Y0, Y6, Y7
+	VANDNPS Y6, Y7, Y6
+	VADDPS  Y6, Y4, Y4
+	VPSUBD  Y7, Y5, Y5
+	ADDQ    $+16, DX
+	CMPQ    DX, BX
+	JLT     loop2
+
+skip1:
+	LEAQ -3(CX), BX
+	CMPQ DX, BX
+	JGE  skip3
+
+loop4:
+	VMOVUPS (AX)(DX*8), Y6
+	VCMPPS  $0x1e, Y0, Y6, Y7
+	VANDNPS Y6, Y7, Y6
+	VADDPS  Y6, Y1, Y1
+	VPSUBD  Y7, Y5, Y5
+	ADDQ    $+4, DX
+	CMPQ    DX, BX
+	JLT     loop4
+
+skip3:
+	CMPQ       DX, CX
+	JGE        skip5
+	LEAQ       edge<>+32(SB), BX
+	MOVQ       DX, SI
+	SUBQ       CX, SI
+	VMOVUPS    (BX)(SI*4), X6
+	VMOVUPS    (BX)(SI*8), Y6
+	VMASKMOVPS (AX)(DX*8), Y6, Y6
+	VCMPPS     $0x1e, Y0, Y6, Y0
+	VANDNPS    Y6, Y0, Y6
+	VADDPS     Y6, Y1, Y1
+	VPSUBD     Y0, Y5, Y5
+
+skip5:
+	VADDPS       Y2, Y1, Y1
+	VADDPS       Y3, Y1, Y1
+	VADDPS       Y4, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPS       X0, X1, X1
+	VUNPCKHPD    X1, X1, X0
+	VADDPS       X0, X1, X1
+	VPERMILPS    $0xb1, X1, X0
+	VADDPS       X0, X1, X1
+	VMOVSS       X1, sum+32(FP)
+	VEXTRACTF128 $0x01, Y5, X0
+	VPADDD       X0, X5, X5
+	VUNPCKHPD    X5, X5, X0
+	VPADDD       X0, X5, X5
+	VPERMILPS    $0xb1, X5, X0
+	VPADDD       X0, X5, X5
+	VMOVD        X5, AX
+	MOVQ         AX, above+40(FP)
+	VZEROUPPER
+	RET
+
+// func sumUpToAVX512(a []float32, ceiling float32) (sum float32, above int)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, BMI2
+TEXT ·sumUpToAVX512(SB), NOSPLIT, $0-48
+	MOVQ         a_base+0(FP), AX
+	MOVQ         a_len+8(FP), CX
+	VBROADCASTSS ceiling+24(FP), Z0
+	VXORPS       Z1, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VXORPS       Z3, Z3, Z3
+	VXORPS       Z4, Z4, Z4
+	VXORPS       Z5, Z5, Z5
+	SHRQ         $0x01, CX
+	XORL         DX, DX
+	LEAQ         -31(CX), BX
+	CMPQ         DX, BX
+	JGE          skip1
+
+loop2:
+	VMOVUPS  (AX)(DX*8), Z6
+	VCMPPS   $0x1e, Z0, Z6, K1
+	VPMOVM2D K1, Z7
+	VANDNPS  Z6, Z7, Z6
+	VADDPS   Z6, Z1, Z1
+	VPSUBD   Z7, Z5, Z5
+	VMOVUPS  64(AX)(DX*8), Z6
+	VCMPPS   $0x1e, Z0, Z6, K1
+	VPMOVM2D K1, Z7
+	VANDNPS  Z6, Z7, Z6
+	VADDPS   Z6, Z2, Z2
+	VPSUBD   Z7, Z5, Z5
+	VMOVUPS  128(AX)(DX*8), Z6
+	VCMPPS   $0x1e, Z0, Z6, K1
+	VPMOVM2D K1, Z7
+	VANDNPS  Z6, Z7, Z6
+	VADDPS   Z6, Z3, Z3
+	VPSUBD   Z7, Z5, Z5
+	VMOVUPS  192(AX)(DX*8), Z6
+	VCMPPS   $0x1e, Z0, Z6, K1
+	VPMOVM2D K1, Z7
+	VANDNPS  Z6, Z7, Z6
+	VADDPS   Z6, Z4, Z4
+	VPSUBD   Z7, Z5, Z5
+	ADDQ     $+32, DX
+	CMPQ     DX, BX
+	JLT      loop2
+
+skip1:
+	LEAQ -7(CX), BX
+	CMPQ DX, BX
+	JGE  skip3
+
+loop4:
+	VMOVUPS  (AX)(DX*8), Z6
+	VCMPPS   $0x1e, Z0, Z6, K1
+	VPMOVM2D K1, Z7
+	VANDNPS  Z6, Z7, Z6
+	VADDPS   Z6, Z1, Z1
+	VPSUBD   Z7, Z5, Z5
+	ADDQ     $+8, DX
+	CMPQ     DX, BX
+	JLT      loop4
+
+skip3:
+	CMPQ      DX, CX
+	JGE       skip5
+	SUBQ      DX, CX
+	MOVL      $0x000000ff, BX
+	BZHIL     CX, BX, BX
+	KMOVB     BX, K1
+	VMOVUPD.Z (AX)(DX*8), K1, Z6
+	VCMPPS    $0x1e, Z0, Z6, K1
+	VPMOVM2D  K1, Z0
+	VANDNPS   Z6, Z0, Z6
+	VADDPS    Z6, Z1, Z1
+	VPSUBD    Z0, Z5, Z5
+
+skip5:
+	VADDPS        Z2, Z1, Z1
+	VADDPS        Z3, Z1, Z1
+	VADDPS        Z4, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPS        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VADDPS        X0, X1, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPS        X0, X1, X1
+	VPERMILPS     $0xb1, X1, X0
+	VADDPS        X0, X1, X1
+	VMOVSS        X1, sum+32(FP)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VPADDD        Y0, Y5, Y5
+	VEXTRACTF128  $0x01, Y5, X0
+	VPADDD        X0, X5, X5
+	VUNPCKHPD     X5, X5, X0
+	VPADDD        X0, X5, X5
+	VPERMILPS     $0xb1, X5, X0
+	VPADDD        X0, X5, X5
+	VMOVD         X5, AX
+	MOVQ          AX, above+40(FP)
+	VZEROUPPER
+	RET
+
 // func chunkEnergyAVX2(dst []float32, a []complex64)
 // Requires: AVX
 TEXT ·chunkEnergyAVX2(SB), NOSPLIT, $0-48

@@ -33,6 +33,15 @@ func moments(a []complex64) (sum, sumSquares complex64, energy, peak float32) {
 	}
 }
 
+func sumUpTo(a []float32, ceiling float32) (sum float32, above int) {
+	switch simd.Active {
+	case simd.NEON:
+		return sumUpToNEON(a, ceiling)
+	default:
+		return sumUpToGo(a, ceiling)
+	}
+}
+
 func chunkEnergy(dst []float32, a []complex64) {
 	switch simd.Active {
 	case simd.NEON:
@@ -59,6 +68,9 @@ func balanceNEON(dst, a []complex64, dc, w complex64)
 
 //go:noescape
 func momentsNEON(a []complex64) (sum, sumSquares complex64, energy, peak float32)
+
+//go:noescape
+func sumUpToNEON(a []float32, ceiling float32) (sum float32, above int)
 
 //go:noescape
 func chunkEnergyNEON(dst []float32, a []complex64)

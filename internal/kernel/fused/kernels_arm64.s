@@ -580,6 +580,86 @@ skip5:
 	MOVWU R0, sumSquares_imag+36(FP)
 	RET
 
+// func sumUpToNEON(a []float32, ceiling float32) (sum float32, above int)
+TEXT ·sumUpToNEON(SB), NOSPLIT, $0-48
+	MOVD a_base+0(FP), R0
+	MOVWU ceiling+24(FP), R1
+	WORD $0x4e040c20 // dup v0.4s, w1
+	WORD $0x6f00e401 // movi v1.2d, #0x0
+	WORD $0x6f00e402 // movi v2.2d, #0x0
+	WORD $0x6f00e403 // movi v3.2d, #0x0
+	WORD $0x6f00e404 // movi v4.2d, #0x0
+	WORD $0x6f00e405 // movi v5.2d, #0x0
+	MOVD a_len+8(FP), R1
+	SUBS $16, R1
+	BLT skip1
+
+loop2:
+	WORD $0x3cc10406 // ldr q6, [x0], #16
+	WORD $0x3cc10407 // ldr q7, [x0], #16
+	WORD $0x3cc10408 // ldr q8, [x0], #16
+	WORD $0x3cc10409 // ldr q9, [x0], #16
+	WORD $0x6ea0e4ca // fcmgt v10.4s, v6.4s, v0.4s
+	WORD $0x6ea0e4eb // fcmgt v11.4s, v7.4s, v0.4s
+	WORD $0x6ea0e50c // fcmgt v12.4s, v8.4s, v0.4s
+	WORD $0x6ea0e52d // fcmgt v13.4s, v9.4s, v0.4s
+	WORD $0x4e6a1cc6 // bic v6.16b, v6.16b, v10.16b
+	WORD $0x4e6b1ce7 // bic v7.16b, v7.16b, v11.16b
+	WORD $0x4e6c1d08 // bic v8.16b, v8.16b, v12.16b
+	WORD $0x4e6d1d29 // bic v9.16b, v9.16b, v13.16b
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4e27d442 // fadd v2.4s, v2.4s, v7.4s
+	WORD $0x4e28d463 // fadd v3.4s, v3.4s, v8.4s
+	WORD $0x4e29d484 // fadd v4.4s, v4.4s, v9.4s
+	WORD $0x6eaa84a5 // sub v5.4s, v5.4s, v10.4s
+	WORD $0x6eab84a5 // sub v5.4s, v5.4s, v11.4s
+	WORD $0x6eac84a5 // sub v5.4s, v5.4s, v12.4s
+	WORD $0x6ead84a5 // sub v5.4s, v5.4s, v13.4s
+	SUBS $16, R1
+	BGE loop2
+
+skip1:
+	ADD $16, R1
+	SUBS $4, R1
+	BLT skip3
+
+loop4:
+	WORD $0x3cc10406 // ldr q6, [x0], #16
+	WORD $0x6ea0e4c7 // fcmgt v7.4s, v6.4s, v0.4s
+	WORD $0x4e671cc6 // bic v6.16b, v6.16b, v7.16b
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x6ea784a5 // sub v5.4s, v5.4s, v7.4s
+	SUBS $4, R1
+	BGE loop4
+
+skip3:
+	ADD $4, R1
+	CBZ R1, skip5
+
+loop6:
+	WORD $0xbc404406 // ldr s6, [x0], #4
+	WORD $0x6ea0e4c7 // fcmgt v7.4s, v6.4s, v0.4s
+	WORD $0x4e671cc6 // bic v6.16b, v6.16b, v7.16b
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x6ea784a5 // sub v5.4s, v5.4s, v7.4s
+	SUBS $1, R1
+	BGT loop6
+
+skip5:
+	WORD $0x6e22d420 // faddp v0.4s, v1.4s, v2.4s
+	WORD $0x6e24d461 // faddp v1.4s, v3.4s, v4.4s
+	WORD $0x6e21d400 // faddp v0.4s, v0.4s, v1.4s
+	WORD $0x6e20d400 // faddp v0.4s, v0.4s, v0.4s
+	WORD $0x6e20d400 // faddp v0.4s, v0.4s, v0.4s
+	WORD $0x9e660000 // fmov x0, d0
+	MOVWU R0, sum+32(FP)
+	WORD $0x4ea5bca0 // addp v0.4s, v5.4s, v5.4s
+	WORD $0x4ea0bc00 // addp v0.4s, v0.4s, v0.4s
+	WORD $0x9e660000 // fmov x0, d0
+	MOVWU R0, R0
+	MOVD R0, above+40(FP)
+	RET
+
 // func chunkEnergyNEON(dst []float32, a []complex64)
 TEXT ·chunkEnergyNEON(SB), NOSPLIT, $0-48
 	MOVD dst_base+0(FP), R0

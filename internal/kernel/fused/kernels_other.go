@@ -10,6 +10,8 @@ func balance(dst, a []complex64, dc, w complex64) { balanceGo(dst, a, dc, w) }
 
 func moments(a []complex64) (sum, sumSquares complex64, energy, peak float32) { return momentsGo(a) }
 
+func sumUpTo(a []float32, ceiling float32) (sum float32, above int) { return sumUpToGo(a, ceiling) }
+
 func chunkEnergy(dst []float32, a []complex64) { chunkEnergyGo(dst, a) }
 
 func chunkPeak(dst []float32, a []complex64) { chunkPeakGo(dst, a) }

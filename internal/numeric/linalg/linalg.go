@@ -98,17 +98,18 @@ func (c *Cholesky) Factor(a *Matrix, ridge float32) {
 		clear(m.Data)
 	}
 	c.row, c.sum = scratch.Resize(c.row, n), scratch.Resize(c.sum, n)
+	in, columns := a.Data, c.columns.Data
 	for j := range n {
 		row, below := c.row[:j], c.sum[:n-j]
 		for k := range row {
-			row[k] = c.columns.Data[k*n+j]
+			row[k] = columns[k*n+j]
 		}
-		fused.Combine(below, c.columns.Data[j:], row, n)
-		diagonal := real(a.Data[j*n+j]) + ridge
+		fused.Combine(below, columns[j:], row, n)
+		diagonal := real(in[j*n+j]) + ridge
 		scale := 1 / stat.Sqrt(max(diagonal-real(below[0]), minPivot*diagonal, 1e-30))
-		column := c.columns.Row(j)[j:]
+		column := columns[j*n+j:][:len(below)]
 		for i := 1; i < len(below); i++ {
-			column[i] = times(a.Data[(j+i)*n+j]-below[i], scale)
+			column[i] = times(in[(j+i)*n+j]-below[i], scale)
 		}
 		c.invertRow(row, scale)
 	}
@@ -123,8 +124,9 @@ func (c *Cholesky) invertRow(row []complex64, scale float32) {
 	out := c.inverse.Row(j)[:j+1]
 	fused.Combine(out[:j], c.inverse.Data, row, n)
 	out[j] = complex(scale, 0)
+	transpose := c.transpose.Data[j:]
 	for k, x := range out {
-		c.transpose.Data[k*n+j] = x
+		transpose[k*n] = x
 	}
 }
 

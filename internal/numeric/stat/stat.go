@@ -1,7 +1,11 @@
 // Package stat has the small scalar measures that estimators share.
 package stat
 
-import "math"
+import (
+	"math"
+
+	"github.com/ofdmlink/ofdmlink/internal/kernel/fused"
+)
 
 // Power is |x|².
 func Power(x complex64) float32 { return real(x)*real(x) + imag(x)*imag(x) }
@@ -23,16 +27,8 @@ func Sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
 
 // Mean is the average of x, which must not be empty.
 func Mean(x []float32) float32 {
-	// Four sums, because one would wait for each addition.
-	var a, b, c, d float32
-	rest := x
-	for ; len(rest) >= 4; rest = rest[4:] {
-		a, b, c, d = a+rest[0], b+rest[1], c+rest[2], d+rest[3]
-	}
-	for _, v := range rest {
-		a += v
-	}
-	return (a + b + c + d) / float32(len(x))
+	sum, n := fused.SumUpTo(x, float32(math.Inf(1)))
+	return sum / float32(n)
 }
 
 // Typical is the mean of those powers that are at most limit times the result:
@@ -40,18 +36,8 @@ func Mean(x []float32) float32 {
 func Typical(powers []float32, limit float32) float32 {
 	const rounds = 4
 	level, kept := Mean(powers), len(powers)
-	if powers[ArgMax(powers)] <= limit*level {
-		return level
-	}
 	for range rounds {
-		var sum float32
-		n, ceiling := 0, limit*level
-		for _, p := range powers {
-			if p <= ceiling {
-				sum += p
-				n++
-			}
-		}
+		sum, n := fused.SumUpTo(powers, limit*level)
 		if n == kept || sum == 0 {
 			break
 		}

@@ -59,6 +59,13 @@ func ReturnComplex(name string, x reg.Register) {
 // ReturnFloat sets a float32 result to the first lane of an XMM register.
 func ReturnFloat(name string, x reg.Register) { build.VMOVSS(x, Addr(build.Return(name))) }
 
+// ReturnCount sets an int result to the first uint32 of an XMM register.
+func ReturnCount(name string, x reg.Register) {
+	count := build.GP64()
+	build.VMOVD(x, count.As32())
+	build.Store(count, build.Return(name))
+}
+
 // At returns the memory at p+offset.
 func At(p Reg, offset int) operand.Mem { return operand.Mem{Base: p, Disp: offset} }
 

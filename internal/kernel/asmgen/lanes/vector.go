@@ -156,6 +156,17 @@ func (v ISA) ZeroNaN(x Vec) Vec {
 	return out
 }
 
+// Greater returns all ones in the lanes where a exceeds b, and zero in the others.
+func (v ISA) Greater(a, b Vec) Vec {
+	if !v.Wide() {
+		return v.Op(build.VCMPPS, greaterThan, b, a)
+	}
+	k, out := build.K(), v.New()
+	build.VCMPPS(greaterThan, b, a, k)
+	build.VPMOVM2D(k, out)
+	return out
+}
+
 // IfAnyGreater runs then if some lane of a exceeds that of b.
 func (v ISA) IfAnyGreater(a, b Vec, then func()) {
 	if v.Wide() {
@@ -163,7 +174,7 @@ func (v ISA) IfAnyGreater(a, b Vec, then func()) {
 		build.VCMPPS(greaterThan, b, a, k)
 		build.KORTESTW(k, k)
 	} else {
-		m := v.Op(build.VCMPPS, greaterThan, b, a)
+		m := v.Greater(a, b)
 		build.VTESTPS(m, m)
 	}
 	Unless(build.JZ, then)

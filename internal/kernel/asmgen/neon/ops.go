@@ -89,6 +89,7 @@ var (
 // Instructions on bits.
 var (
 	AND = threeSame("and", 0x4e201c00, B)
+	BIC = threeSame("bic", 0x4e601c00, B) // a &^ b
 	EOR = threeSame("eor", 0x6e201c00, B)
 	BIT = threeSame("bit", 0x6ea01c00, B) // dst takes the bits of a where b is set
 	MOV = Op{"mov v%[1]d.16b, v%[2]d.16b", 0x4ea01c00}

@@ -52,9 +52,7 @@ func (f format) to() lanes.Kernel {
 			build.VPADDD(v.Op(build.VPABSD, v.Op(build.VPSUBD, code, loose)), clipped, clipped)
 			f.store(v, s, code, dst)
 		})
-		total := build.GP64()
-		build.VMOVD(v.Fold(build.VPADDD, clipped), total.As32())
-		build.Store(total, build.Return("clipped"))
+		lanes.ReturnCount("clipped", v.Fold(build.VPADDD, clipped))
 	}}
 }
 

@@ -3,9 +3,9 @@ package main
 import "github.com/ofdmlink/ofdmlink/internal/kernel/asmgen/neon"
 
 // transformNEON puts f of each step of the argument a into the argument dst.
-func transformNEON(m mode, slots int, f func(s neon.Step, a neon.Complex) neon.Complex) {
+func transformNEON(m mode, f func(s neon.Step, a neon.Complex) neon.Complex) {
 	dst, old, a := neon.Ptr("dst"), m.oldValues(), neon.Ptr("a")
-	neon.Loop(neon.Len("dst"), slots, func(s neon.Step) {
+	neon.Loop(neon.Len("dst"), 4, func(s neon.Step) {
 		x := f(s, s.Load(a))
 		if m == accumulate {
 			x = x.Add(s.Load(old))
@@ -25,14 +25,14 @@ func (m mode) oldValues() (p neon.Reg) {
 func binaryNEON(m mode, op func(a, b neon.Complex) neon.Complex) func() {
 	return func() {
 		b := neon.Ptr("b")
-		transformNEON(m, 4, func(s neon.Step, a neon.Complex) neon.Complex { return op(a, s.Load(b)) })
+		transformNEON(m, func(s neon.Step, a neon.Complex) neon.Complex { return op(a, s.Load(b)) })
 	}
 }
 
 func scaleNEON(m mode) func() {
 	return func() {
 		c := neon.ComplexArg("c")
-		transformNEON(m, 4, func(_ neon.Step, a neon.Complex) neon.Complex { return a.Times(c) })
+		transformNEON(m, func(_ neon.Step, a neon.Complex) neon.Complex { return a.Times(c) })
 	}
 }
 
@@ -51,11 +51,11 @@ func powerNEON(m mode) func() {
 
 func mulRealNEON() {
 	w := neon.Ptr("w")
-	transformNEON(overwrite, 4, func(s neon.Step, a neon.Complex) neon.Complex { return a.Scaled(s.LoadReal(w)) })
+	transformNEON(overwrite, func(s neon.Step, a neon.Complex) neon.Complex { return a.Scaled(s.LoadReal(w)) })
 }
 
 func conjNEON() {
-	transformNEON(overwrite, 4, func(_ neon.Step, a neon.Complex) neon.Complex {
+	transformNEON(overwrite, func(_ neon.Step, a neon.Complex) neon.Complex {
 		neon.FNEG.Into(a.Im, a.Im)
 		return a
 	})
@@ -64,15 +64,36 @@ func conjNEON() {
 func clipNEON() {
 	limit, one := neon.FloatArg("limit"), neon.Const(1)
 	maxPower := neon.FMUL.Of(limit, limit)
-	transformNEON(overwrite, 1, func(_ neon.Step, a neon.Complex) neon.Complex {
-		p := a.Norm()
-		over := neon.FCMGT.Of(p, maxPower)
-		neon.If(neon.Low(neon.SQXTN.Of(over)), func() {
-			gain := neon.FMINNM.Of(neon.FDIV.Of(limit, neon.FSQRT.Of(p)), one)
-			neon.FMUL.Into(a.Re, a.Re, gain)
-			neon.FMUL.Into(a.Im, a.Im, gain)
+	dst, a, n := neon.Ptr("dst"), neon.Ptr("a"), neon.Len("dst")
+	// limitAll takes several steps at once, because it is rare that any has a sample to limit.
+	limitAll := func(xs []neon.Complex) {
+		powers, over := make([]neon.Vec, len(xs)), make([]neon.Vec, len(xs))
+		neon.Interleave(len(xs), func(i int) {
+			powers[i] = xs[i].Norm()
+			over[i] = neon.FCMGT.Of(powers[i], maxPower)
 		})
-		return a
+		neon.If(neon.Low(neon.SQXTN.Of(neon.Reduce(neon.ADD(neon.S), over...))), func() {
+			neon.Interleave(len(xs), func(i int) {
+				gain := neon.FMINNM.Of(neon.FDIV.Of(limit, neon.FSQRT.Of(powers[i])), one)
+				neon.FMUL.Into(xs[i].Re, xs[i].Re, gain)
+				neon.FMUL.Into(xs[i].Im, xs[i].Im, gain)
+			})
+		})
+	}
+	var xs [4]neon.Complex
+	neon.Take(n, len(xs)*neon.Samples, func() {
+		for i := range xs {
+			xs[i] = neon.LoadComplex(neon.Next(a))
+		}
+		limitAll(xs[:])
+		for _, x := range xs {
+			x.Store(neon.Next(dst))
+		}
+	})
+	neon.Loop(n, 1, func(s neon.Step) {
+		x := s.Load(a)
+		limitAll([]neon.Complex{x})
+		s.Store(dst, x)
 	})
 }
 
@@ -100,7 +121,7 @@ func balanceNEON() {
 	// y−w·conj(y) is a real matrix on the two parts.
 	one, cross := neon.Const(1), neon.FNEG.Of(w.Im)
 	reGain, imGain := neon.FSUB.Of(one, w.Re), neon.FADD.Of(one, w.Re)
-	transformNEON(overwrite, 4, func(_ neon.Step, a neon.Complex) neon.Complex {
+	transformNEON(overwrite, func(_ neon.Step, a neon.Complex) neon.Complex {
 		y := a.Sub(dc)
 		re, im := neon.FMUL.Of(y.Re, reGain), neon.FMUL.Of(y.Im, imGain)
 		return neon.Complex{Re: neon.FMLA.Into(re, y.Im, cross), Im: neon.FMLA.Into(im, y.Re, cross)}

@@ -11,6 +11,7 @@ var fused = []lanes.Kernel{
 	{Name: "combine", Signature: "(dst, src, ref []complex64, stride int)", Body: combine, NEON: combineNEON},
 	{Name: "balance", Signature: "(dst, a []complex64, dc, w complex64)", Body: balance, NEON: balanceNEON},
 	{Name: "moments", Signature: "(a []complex64) (sum, sumSquares complex64, energy, peak float32)", Body: moments, NEON: momentsNEON},
+	{Name: "sumUpTo", Signature: "(a []float32, ceiling float32) (sum float32, above int)", Body: sumUpTo, NEON: sumUpToNEON},
 	perChunk("chunkEnergy", chunkEnergyNEON, build.VADDPS, func(v lanes.ISA, x lanes.Vec) lanes.Vec { return v.Mul(x, x) }),
 	perChunk("chunkPeak", chunkPeakNEON, build.VMAXPS, lanes.ISA.Norm),
 }
@@ -64,6 +65,22 @@ func moments(v lanes.ISA) {
 	build.VHSUBPS(parts, parts, t)
 	build.VUNPCKLPS(v.Fold(build.VADDPS, crosses...), t, t)
 	lanes.ReturnComplex("sumSquares", t)
+}
+
+// sumUpTo takes the floats in pairs, as if they were samples.
+func sumUpTo(v lanes.ISA) {
+	const slots = 4
+	a, pairs, ceiling := lanes.Ptr("a"), lanes.Len("a"), v.Float(lanes.Addr(build.Param("ceiling")))
+	sums, count := v.Zeros(slots), v.Zero()
+	build.SHRQ(operand.U8(1), pairs)
+	v.Unrolled(pairs, slots, func(s lanes.Step) {
+		x := s.Load(a)
+		above := v.Greater(x, ceiling)
+		build.VADDPS(v.Op(build.VANDNPS, x, above), sums[s.Slot], sums[s.Slot])
+		build.VPSUBD(above, count, count)
+	})
+	lanes.ReturnFloat("sum", v.Fold(build.VADDPS, sums...))
+	lanes.ReturnCount("above", v.Fold(build.VPADDD, count))
 }
 
 // chunk is fused.Chunk.

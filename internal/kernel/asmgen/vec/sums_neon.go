@@ -52,6 +52,19 @@ func momentsNEON() {
 	neon.ReturnComplex("sumSquares", neon.Complex{Re: neon.FSUB.Of(rr, ii), Im: neon.FADD.Of(ri, ri)})
 }
 
+func sumUpToNEON() {
+	const slots = 4
+	a, ceiling, sums, count := neon.Ptr("a"), neon.FloatArg("ceiling"), neon.Zeros(slots), neon.Zero()
+	neon.Loop(neon.Len("a"), slots, func(s neon.Step) {
+		x := s.LoadReal(a)
+		above := neon.FCMGT.Of(x, ceiling)
+		neon.FADD.Into(sums[s.Slot], sums[s.Slot], neon.BIC.Of(x, above))
+		neon.SUB(neon.S).Into(count, count, above)
+	})
+	neon.ReturnFloat("sum", total(sums))
+	neon.Return(neon.Result("above"), neon.Calc("MOVWU R%d", neon.Low(neon.Fold(neon.ADDP(neon.S), count))))
+}
+
 func chunkEnergyNEON() {
 	perChunkNEON(func(a neon.Reg) neon.Vec {
 		sums := neon.LoadList(neon.Next(a), 4)
