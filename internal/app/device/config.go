@@ -96,7 +96,7 @@ func (c *Config) Check(transmit bool) error {
 			c.Profile.Name(), c.Profile.Antennas())
 	case info.Rate == 0: // a file has yet to tell
 	case info.Rate < width:
-		return cli.BadFlag("rate", "%sS/s is too slow for a signal that is %sHz wide: use %[2]s or more",
+		return cli.BadFlag("rate", "%sS/s is too slow for a signal that is %sHz wide: use %[2]s or more, or a narrower --profile",
 			si.Format(info.Rate), si.Format(width))
 	case info.Rate < c.minRate(info.Offset):
 		return cli.BadFlag("offset", "the signal then lies outside the %sHz that are sampled: use at most ±%sHz, or a higher --rate",

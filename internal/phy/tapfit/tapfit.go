@@ -5,6 +5,9 @@
 package tapfit
 
 import (
+	"math"
+	"slices"
+
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/linalg"
@@ -21,6 +24,7 @@ type Fitter struct {
 	strength []float32
 	moving   []float32
 	motion   motion
+	dense    denseKey // what factor holds, if it is of all taps
 }
 
 // Channel is a fitted impulse response: one row of taps if it is constant, or
@@ -38,6 +42,7 @@ func (c *Channel) Taps(block int) []complex64 { return c.Row(min(block, c.Rows-1
 func (f *Fitter) LeastSquares(h *Channel, matched, gram *linalg.Matrix) {
 	f.addBlocks(matched)
 	f.factor.Factor(gram, 0)
+	f.dense.blocks = 0
 	f.factor.Solve(f.sum)
 	h.Resize(1, matched.Cols)
 	vec.Scale(h.Row(0), f.sum, complex(1/float32(matched.Rows), 0))
@@ -114,6 +119,11 @@ func (f *Fitter) factorActive(gram *linalg.Matrix, blocks float32) {
 			f.active = append(f.active, l)
 		}
 	}
+	if len(f.active) > manyTaps {
+		f.factorDense(gram, blocks)
+		return
+	}
+	f.dense.blocks = 0
 	f.normal.Resize(len(f.active), len(f.active))
 	for j, tap := range f.active {
 		row := f.gather(f.normal.Row(j)[:0], gram.Row(tap))
@@ -122,4 +132,31 @@ func (f *Fitter) factorActive(gram *linalg.Matrix, blocks float32) {
 		row[j] = complex(real(row[j])*(1+max(1/prior, minRidge)), 0)
 	}
 	f.factor.Factor(&f.normal, 0)
+}
+
+// manyTaps is the most taps that get priors of their own. More take longer to factor
+// than a frame takes to decode, and stand out only at an SNR at which priors hardly matter.
+const manyTaps = 72
+
+// denseKey tells the equations of one fit from those of another.
+type denseKey struct {
+	firstRow      []complex64 // of the Gram matrix
+	blocks, ridge float32
+}
+
+// factorDense makes all taps active with one rough prior, so that one factor serves frame after frame.
+func (f *Fitter) factorDense(gram *linalg.Matrix, blocks float32) {
+	const step = 16 // between the priors
+	prior := max(float64(stat.Mean(f.strength)), 1)
+	ridge := max(float32(math.Pow(step, -math.Floor(math.Log(prior)/math.Log(step)))), minRidge)
+	f.active = f.active[:0]
+	for l := range f.strength {
+		f.active = append(f.active, l)
+	}
+	if k := &f.dense; k.blocks != blocks || k.ridge != ridge || !slices.Equal(k.firstRow, gram.Row(0)) {
+		*k = denseKey{append(k.firstRow[:0], gram.Row(0)...), blocks, ridge}
+		f.normal.Resize(gram.Rows, gram.Cols)
+		vec.Scale(f.normal.Data, gram.Data, complex(blocks, 0))
+		f.factor.Factor(&f.normal, ridge*real(f.normal.Data[0]))
+	}
 }
