@@ -19,10 +19,9 @@ import (
 // acquisition searches the ring's samples for frames, and gives each to the
 // pool once all of it has arrived. Its indices count samples at the waveform's rate.
 type acquisition struct {
-	r      *Receiver
-	scheme scheme.Scheme
-	pool   *pool
-	head   *acquire.Head
+	r    *Receiver
+	pool *pool
+	head *acquire.Head
 
 	lookout      *lookout // nil if the front end gives the signal's own channel
 	lanes, spare []*lane
@@ -40,7 +39,7 @@ const maxLanes = 16
 
 func newAcquisition(r *Receiver, pool *pool) *acquisition {
 	a := &acquisition{
-		r: r, scheme: r.profile.p.Scheme, pool: pool, head: r.profile.p.Head,
+		r: r, pool: pool, head: r.profile.p.Head,
 		stoppedAt: never, clock: sourceClock{ratio: r.info.Rate / r.profile.Rate()},
 	}
 	a.gain, _ = r.source.(radio.GainHolder)
@@ -210,7 +209,7 @@ func (a *acquisition) isNews(sync acquire.Sync, heard *heardBurst) bool {
 	}
 	heard.end += int64(a.head.Len(sync.Header.MCS))
 	if a.ours(sync) {
-		heard.end += int64(a.scheme.Samples(sync.Header))
+		heard.end += int64(a.r.profile.p.PayloadLen(sync.Header))
 	}
 	a.recent = append(a.recent, *heard)
 	return sought
@@ -271,6 +270,10 @@ func (a *acquisition) dispatch(l *lane, p *pendingFrame) {
 	for i := range j.burst.Samples {
 		j.burst.Samples[i] = scratch.Resize(j.burst.Samples[i], n)
 		p.sync.Extract(j.burst.Samples[i], l.window(i), p.from, float64(p.from))
+	}
+	if j.burst.Head = j.burst.Head[:0]; a.r.profile.p.Short(p.sync.Header) {
+		j.burst.Head = scratch.Resize(j.burst.Head, a.head.Len(p.sync.Header.MCS))
+		p.sync.Extract(j.burst.Head, l.window(0), p.sync.Start, float64(p.from))
 	}
 	j.preamble = scratch.Resize(j.preamble, a.head.PreambleLen()+2*acquire.NoiseMargin)
 	p.sync.Extract(j.preamble, l.window(0), p.sync.Start-acquire.NoiseMargin, float64(p.from))

@@ -8,6 +8,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
 	"github.com/ofdmlink/ofdmlink/internal/phy/profile"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
+	"github.com/ofdmlink/ofdmlink/internal/phy/short"
 )
 
 const (
@@ -35,7 +36,7 @@ var bandFilter = func() []float32 {
 
 // burstLen is the number of samples in a burst at the waveform's rate.
 func burstLen(p *profile.Profile, h framing.Header) int {
-	return p.Head.Len(h.MCS) + p.Scheme.Samples(h) + 2*ramp
+	return p.Head.Len(h.MCS) + p.PayloadLen(h) + 2*ramp
 }
 
 // burstMaker makes whole bursts at the waveform's rate.
@@ -43,6 +44,7 @@ type burstMaker struct {
 	profile   *profile.Profile
 	head      *acquire.Writer
 	modulator scheme.Modulator
+	short     scheme.Modulator
 	booster   booster
 	leadIn    int // samples before each burst
 	// One slice for each antenna:
@@ -52,7 +54,7 @@ type burstMaker struct {
 func newBurstMaker(p *profile.Profile, leadIn int) *burstMaker {
 	s := p.Scheme
 	return &burstMaker{
-		profile: p, head: p.Head.NewWriter(), modulator: s.NewModulator(), leadIn: leadIn,
+		profile: p, head: p.Head.NewWriter(), modulator: s.NewModulator(), short: short.Scheme{}.NewModulator(), leadIn: leadIn,
 		raw:      make([][]complex64, s.Antennas()),
 		payload:  make([][]complex64, s.Antennas()),
 		filtered: make([][]complex64, s.Antennas()),
@@ -72,7 +74,11 @@ func (m *burstMaker) make(h framing.Header, streams [][]byte, boost Boost) [][]c
 		writeLeadIn(m.raw[a][2*ramp : head])
 	}
 	m.head.Write(m.raw[0][head:], h)
-	m.modulator.Modulate(m.payload, h, streams)
+	if m.profile.Short(h) {
+		m.short.Modulate(m.payload, h, streams)
+	} else {
+		m.modulator.Modulate(m.payload, h, streams)
+	}
 	if boost > 0 {
 		amplify(m.raw, m.raw[0][head:][:m.head.PreambleLen()], m.payload[0], boost)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
 	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
+	"github.com/ofdmlink/ofdmlink/internal/phy/short"
 )
 
 // job is one frame on its way through the pool. A fixed set of them bounds memory.
@@ -106,15 +107,20 @@ func (p *pool) close() {
 
 func (p *pool) decodeAll(work <-chan *job) {
 	s := p.r.profile.p.Scheme
-	demodulator := sync.OnceValue(s.NewDemodulator)
+	demodulator, shortDemodulator := sync.OnceValue(s.NewDemodulator), sync.OnceValue(short.Scheme{}.NewDemodulator)
 	var level frontend.Normaliser
 	meter := snrMeter{head: p.r.profile.p.Head}
 	for j := range work {
 		began := time.Now()
 		meter.begin(j)
-		level.Normalise(j.burst.Samples...)
 		j.result.Streams = scratch.Resize(j.result.Streams, s.Streams(j.burst.Header.MCS))
-		demodulator().Demodulate(&j.result, &j.burst)
+		if len(j.burst.Head) > 0 {
+			level.Normalise(j.burst.Head, j.burst.Samples[0])
+			shortDemodulator().Demodulate(&j.result, &j.burst)
+		} else {
+			level.Normalise(j.burst.Samples...)
+			demodulator().Demodulate(&j.result, &j.burst)
+		}
 		j.describe(p.r.profile)
 		j.frame.SNR = decibel.Of(meter.snr(j, burstLen(p.r.profile.p, j.burst.Header)))
 		j.frame.DecodeTime = time.Since(began)

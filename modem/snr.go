@@ -5,6 +5,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
 	"github.com/ofdmlink/ofdmlink/internal/phy/drift"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
+	"github.com/ofdmlink/ofdmlink/internal/phy/short"
 )
 
 // maxDistortion is the largest share of a boosted burst's power that a demodulator takes for noise.
@@ -17,6 +18,8 @@ type snrMeter struct {
 	noise *acquire.NoiseMeter // nil until it is needed
 	// The mean powers of the latest burst, as it arrived:
 	chirps, payload float64
+	// lacking is the energy by which its header was weaker than its payload, in samples of that.
+	lacking float64
 }
 
 func meanPower(x []complex64) float64 { return float64(vec.Energy(x)) / float64(len(x)) }
@@ -28,13 +31,17 @@ func (m *snrMeter) begin(j *job) {
 		m.payload += meanPower(x[scheme.Margin:len(x)-scheme.Margin]) / float64(len(j.burst.Samples))
 	}
 	j.burst.Chirps = scheme.Chirps{Samples: m.head.PreambleLen(), Usual: acquire.ChirpPower(j.burst.Header.MCS), Received: m.chirps / m.payload}
+	if m.lacking = 0; len(j.burst.Head) > 0 {
+		j.burst.Chirps.Usual /= short.Power
+		m.lacking = float64(len(j.burst.Head)-m.head.PreambleLen()) * (1 - 1/short.Power)
+	}
 }
 
 // snr is the mean power within the demodulated job's burst, of so many samples, over the noise's.
 func (m *snrMeter) snr(j *job, samples int) float64 {
 	r, share := &j.result, float64(m.head.PreambleLen())/float64(samples)
 	if !j.burst.Chirps.Boosted(r.SNR) || !(m.payload > 0 && m.payload+m.chirps < 1e30) {
-		return r.SNR * (1 + share*(j.burst.Chirps.Usual-1) - 2*ramp/float64(samples))
+		return r.SNR * (1 + share*(j.burst.Chirps.Usual-1) - (2*ramp+m.lacking)/float64(samples))
 	}
 	if m.noise == nil {
 		m.noise = m.head.NewNoiseMeter()
@@ -43,5 +50,5 @@ func (m *snrMeter) snr(j *job, samples int) float64 {
 	disturbance := m.payload / (1 + r.SNR)
 	least := max(disturbance-maxDistortion*(m.payload-disturbance), scheme.MinNoise*m.payload)
 	noise := min(max(float64(m.noise.Measure(j.preamble, drift.Offsets{CFO: r.CFO, Clock: r.Clock})), least), disturbance)
-	return (share*max(m.chirps-noise, 0) + (1-share)*(m.payload-noise)) / noise
+	return (share*max(m.chirps-noise, 0) + (1-share-m.lacking/float64(samples))*(m.payload-noise)) / noise
 }

@@ -66,6 +66,8 @@ type Burst struct {
 	// finite, scaled to about unit power, and has the coarse carrier offset
 	// removed, but for CoarseCFOError. The clock error is still in it.
 	Samples [][]complex64
+	// Head, in a short burst only, is the preamble and the header, at the level and phase of Samples.
+	Head []complex64
 	// Spread is how many samples the last path comes after the earliest, by
 	// which the payload begins at Samples[Margin].
 	Spread int
