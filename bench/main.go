@@ -25,6 +25,7 @@ var sections = []section{
 	{"kernels", kernels},
 	{"speed", speed},
 	{"scaling", scaling},
+	{"arm", arm},
 	{"sensitivity", sensitivity},
 	{"profiles", profiles},
 	{"widths", widths},

@@ -88,8 +88,8 @@ func (r recording) burst() float64 { return r.samples/r.packets - gapSamples }
 func (r recording) snr(ebN0 float64) float64 { return ebN0 + 10*math.Log10(8*packetBytes/r.burst()) }
 
 // air passes the recording through a channel at an Eb/N0.
-func (r recording) air(channel string, ebN0 float64) error {
-	args := []string{"--channel", channel, "--snr", fmt.Sprint(r.snr(ebN0))}
+func (r recording) air(channel string, ebN0 float64, flags ...string) error {
+	args := append([]string{"--channel", channel, "--snr", fmt.Sprint(r.snr(ebN0))}, flags...)
 	if channel == "cheap" {
 		args = append(args, "--ppm", "73")
 	}
