@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/simd"
 	"github.com/ofdmlink/ofdmlink/internal/lab/endtoend"
 	"github.com/ofdmlink/ofdmlink/modem"
@@ -20,6 +21,12 @@ var narrowProfiles = []string{"ksp-25k", "ksp-100k", "ksp-200k", "ksp-600k"}
 
 // widths prints the figures of the profiles that are named for a channel's width.
 func widths(w *workdir) error {
+	fmt.Println("kbit/s within a burst\nprofile   250 bytes  4096 bytes  64qam-3/4  256qam-7/8")
+	for _, name := range append(narrowProfiles, "ksp-8m", "ksp-20m") {
+		if err := burstRates(name); err != nil {
+			return err
+		}
+	}
 	fmt.Println("On the narrow channel, with 250-byte packets\nprofile   Eb/N0 for 90%  at 4 dB  20 dB SNR and 20 Hz of Doppler")
 	for _, name := range narrowProfiles {
 		if err := narrowRow(w, name); err != nil {
@@ -30,6 +37,27 @@ func widths(w *workdir) error {
 		return err
 	}
 	return video(w)
+}
+
+func burstRates(name string) error {
+	p, err := modem.LoadProfile(name)
+	if err != nil {
+		return err
+	}
+	fmt.Printf("%-8s", name)
+	for _, c := range []endtoend.Config{
+		{PacketSize: 250}, {PacketSize: modem.MaxPacket}, {PacketSize: modem.MaxPacket, MCS: "64qam-3/4"}, {PacketSize: modem.MaxPacket, MCS: "256qam-7/8"},
+	} {
+		c.Profile = p
+		link, err := endtoend.New(c)
+		if err != nil {
+			return err
+		}
+		// At an Eb/N0 of 0 dB, the SNR is the number of bits in a sample.
+		fmt.Printf(" %10.0f", decibel.Power(link.SNR(0))*p.Rate()/1e3)
+	}
+	fmt.Println()
+	return nil
 }
 
 func narrowRow(w *workdir, name string) error {

@@ -120,14 +120,15 @@ func TestTheSlowestBurstFollowsItsDrift(t *testing.T) {
 	}
 }
 
-func TestWideProfilesTakeEchoesOfFiveMicroseconds(t *testing.T) {
-	forBands(t, wideProfiles, func(t *testing.T, b band) {
+func TestEachWidthTakesItsEcho(t *testing.T) {
+	delays := map[string]float64{"ksp-25k": 250e-6, "ksp-100k": 70e-6, "ksp-200k": 35e-6, "ksp-600k": 20e-6, "ksp-8m": 5e-6, "ksp-20m": 5e-6}
+	forBands(t, slices.Concat(narrowProfiles, wideProfiles), func(t *testing.T, b band) {
 		b.mcs = "64qam-2/3"
-		packets := randomPackets(3, modem.MaxPacket)
+		packets := randomPackets(3, 1500)
 		sent := b.sendAt(0, packets)
 		for _, echo := range []float64{-20, -3, 0, 6} {
 			air := b.through(sent, "cheap", 28, func(c *sim.Config) {
-				c.Paths, c.Rayleigh = []sim.Path{{}, {Delay: 5e-6, Gain: echo}}, false
+				c.Paths, c.Rayleigh = []sim.Path{{}, {Delay: delays[b.profile.Name()], Gain: echo}}, false
 			})
 			b.search(t, air, 0).expect(t, packets)
 		}
