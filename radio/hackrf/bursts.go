@@ -7,16 +7,20 @@ import (
 )
 
 const (
-	// The library keeps this many transfers in flight, and the device has a FIFO after them.
+	// The library keeps this many transfers in flight.
 	transfers = 4
-	fifoBytes = 32768
 	usbPacket = 512
+	// flushBytes of zeros push the last samples through the device, whose newer
+	// firmware holds 64 KiB and stops without sending them.
+	flushBytes = (64 + 8) << 10
+	// leastTransfer is the buffer of older firmware.
+	leastTransfer = 32 << 10
 	// idleTransfer is the length of a transfer of zeros. A new burst waits behind
 	// four of them, while full transfers give a running burst the most slack.
 	idleTransfer = 4 * time.Millisecond
-	// flushTransfers of zeros have been asked for once the first has pushed the
-	// last samples out of the FIFO. This needs no flush call, which old libraries
-	// lack and which may never answer.
+	// flushTransfers of zeros have been asked for once the first, of flushBytes,
+	// is through. This needs no flush call, which old libraries lack and which may
+	// never answer.
 	flushTransfers = transfers + 1
 	// queueBytes is how much may wait before a write has to.
 	queueBytes = 2 * 2 * transferSamples
@@ -37,10 +41,16 @@ type burstQueue struct {
 	active         bool // whether samples were in flight since wasActive
 	cut            bool // whether the latest samples were in flight when the device was lost
 	closed         bool
+
+	resting  bool // whether the transmitter is to be off: from a drain until the next burst
+	paused   bool // whether the link has been told so; fill then takes no samples
+	keyed    bool // whether the transmitter is on
+	draining bool
+	lastSent time.Time // when fill last had samples
 }
 
 func newBurstQueue(rate float64) *burstQueue {
-	q := &burstQueue{rate: rate, idleBytes: max(2*int(rate*idleTransfer.Seconds()), fifoBytes), idle: flushTransfers}
+	q := &burstQueue{rate: rate, idleBytes: max(2*int(rate*idleTransfer.Seconds()), leastTransfer), idle: flushTransfers}
 	q.changed.L = &q.mu
 	return q
 }
@@ -63,8 +73,9 @@ func (q *burstQueue) add(burst []byte) bool {
 	for q.queued >= queueBytes && !q.closed {
 		q.changed.Wait()
 	}
-	if !q.closed {
+	if !q.closed && len(burst) > 0 {
 		q.pending, q.queued = append(q.pending, burst), q.queued+len(burst)
+		q.resting = false
 	}
 	return !q.closed
 }
@@ -76,20 +87,61 @@ func (q *burstQueue) fill(buffer []byte) int {
 	defer q.mu.Unlock()
 	defer q.changed.Broadcast()
 	n := 0
-	for n < len(buffer) && len(q.pending) > 0 {
+	for n < len(buffer) && len(q.pending) > 0 && !q.paused {
 		copied := copy(buffer[n:], q.pending[0][q.sent:])
 		n += copied
 		q.advance(copied)
 	}
 	clear(buffer[n:])
 	if n > 0 {
-		q.idle, q.cut = 0, false
+		q.idle, q.cut, q.lastSent = 0, false, time.Now()
 	} else {
 		q.idle = min(q.idle+1, flushTransfers)
 	}
 	q.active = q.active || q.idle < flushTransfers
-	return min((max(n, q.idleBytes)+usbPacket-1)/usbPacket*usbPacket, len(buffer))
+	return min((max(n, q.leastLength())+usbPacket-1)/usbPacket*usbPacket, len(buffer))
 }
+
+func (q *burstQueue) leastLength() int {
+	switch {
+	case q.idle == 1:
+		return max(flushBytes, q.idleBytes)
+	case q.idle > 1 && q.draining:
+		// These are cancelled, but the library then receives in transfers of their
+		// length: half the delay of full ones, with slack enough.
+		return 2 * q.idleBytes
+	}
+	return q.idleBytes
+}
+
+// wantsTransmitter tells the link whether to send. With patience, a turn
+// that has been silent for so long ends without a drain.
+func (q *burstQueue) wantsTransmitter(patience time.Duration) bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if patience > 0 && q.isOut() && time.Since(q.lastSent) > patience {
+		q.resting = true
+	}
+	q.paused, q.keyed = q.resting, q.keyed || !q.resting
+	return !q.resting
+}
+
+// unkeyed is how the link says that the transmitter is off.
+func (q *burstQueue) unkeyed() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.keyed = false
+	q.changed.Broadcast()
+}
+
+func (q *burstQueue) isPaused() bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.paused
+}
+
+// isOut reports whether every sample has left the antenna, or was lost.
+func (q *burstQueue) isOut() bool { return q.queued == 0 && q.idle == flushTransfers }
 
 func (q *burstQueue) advance(n int) {
 	q.sent, q.queued = q.sent+n, q.queued-n
@@ -107,6 +159,7 @@ func (q *burstQueue) interrupt() {
 		q.advance(len(q.pending[0]) - q.sent)
 	}
 	q.cut, q.idle = q.cut || q.idle < flushTransfers, flushTransfers
+	q.keyed = false
 	q.changed.Broadcast()
 }
 
@@ -118,27 +171,43 @@ func (q *burstQueue) wasActive() bool {
 	return active
 }
 
-// flush closes the queue, and reports whether its last samples went out within
-// their air time plus margin.
-func (q *burstQueue) flush(margin time.Duration) bool {
+// shut refuses further bursts.
+func (q *burstQueue) shut() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.closed = true
 	q.changed.Broadcast()
+}
 
-	late := false
+// drain reports whether the last samples went out within their air time plus margin, and
+// drops them if not. It then has the link, which wake alerts, turn the transmitter off.
+func (q *burstQueue) drain(margin time.Duration, wake func()) bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
 	airTime := float64(q.queued/2+transfers*transferSamples) / q.rate
-	defer time.AfterFunc(margin+time.Duration(airTime*float64(time.Second)), func() {
+	q.draining = true
+	whole := q.await(margin+time.Duration(airTime*float64(time.Second)), q.isOut) && !q.cut
+	for len(q.pending) > 0 {
+		q.advance(len(q.pending[0]) - q.sent)
+	}
+	q.draining, q.resting, q.cut, q.idle = false, true, false, flushTransfers
+	q.changed.Broadcast()
+	wake()
+	q.await(awayMargin, func() bool { return !q.keyed || !q.resting })
+	return whole
+}
+
+// await waits, with the lock held, for a condition or the limit.
+func (q *burstQueue) await(limit time.Duration, condition func() bool) bool {
+	late := false
+	defer time.AfterFunc(limit, func() {
 		q.mu.Lock()
 		defer q.mu.Unlock()
 		late = true
 		q.changed.Broadcast()
 	}).Stop()
-	for q.queued > 0 || q.idle < flushTransfers {
-		if late {
-			return false
-		}
+	for !condition() && !late {
 		q.changed.Wait()
 	}
-	return !q.cut
+	return condition()
 }

@@ -51,16 +51,6 @@ func filterFor(s radio.Settings, info radio.Info) uint32 {
 	return uint32(chosen)
 }
 
-// stages are the receive gains in dB.
-type stages struct{ lna, vga uint32 }
-
-// splitGain keeps the two stages level, which trades noise against overload.
-func splitGain(db float64) stages {
-	total := uint32(db)
-	lna := min((total+lnaStep)/(2*lnaStep)*lnaStep, maxLNA)
-	return stages{lna, total - lna}
-}
-
 // fixedStages returns nil unless the user has set a stage.
 func (c Config) fixedStages() *stages {
 	if c.LNAGain == nil && c.VGAGain == nil {

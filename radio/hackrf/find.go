@@ -7,6 +7,7 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/radio"
+	"github.com/ofdmlink/ofdmlink/radio/internal/dynlib"
 	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
@@ -22,8 +23,8 @@ func List() ([]radio.Device, error) {
 	}
 	defer lib.freeList(list)
 	var devices []radio.Device
-	for i, board := range unsafe.Slice(list.boards, list.count) {
-		device := radio.Device{Name: "hackrf", Description: lib.boardName(board)}
+	for i, model := range unsafe.Slice(list.boards, list.count) {
+		device := radio.Device{Name: "hackrf", Description: lib.boardName(model)}
 		if serials[i] != "" {
 			device.Name += ":" + cmp.Or(strings.TrimLeft(serials[i], "0"), "0")
 			device.Description += ", serial " + serials[i]
@@ -53,7 +54,7 @@ func (l *library) attached() (*deviceList, []string) {
 	}
 	var serials []string
 	for _, serial := range unsafe.Slice(list.serials, list.count) {
-		serials = append(serials, goString(serial))
+		serials = append(serials, dynlib.GoString(serial))
 	}
 	return list, serials
 }

@@ -69,7 +69,7 @@ func TestOffsetAndFilter(t *testing.T) {
 
 func TestEveryGainSplitsIntoValidStages(t *testing.T) {
 	for db := uint32(0); db <= 102; db += 2 {
-		if s := splitGain(float64(db)); s.lna+s.vga != db || s.lna > 40 || s.lna%8 != 0 || s.vga > 62 {
+		if s := board(2).splitGain(float64(db)); s.lna+s.vga != db || s.lna > 40 || s.lna%8 != 0 || s.vga > 62 {
 			t.Errorf("%d dB: %+v", db, s)
 		}
 	}

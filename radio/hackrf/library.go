@@ -1,6 +1,7 @@
 package hackrf
 
 import (
+	"cmp"
 	"fmt"
 	"sync"
 	"unsafe"
@@ -52,6 +53,7 @@ type library struct {
 	setRate                              func(handle, float64) int32
 	setFrequency                         func(handle, uint64) int32
 	setFilter, setLNA, setVGA, setTXGain func(handle, uint32) int32
+	readBoard                            func(handle, *board) int32
 	setAmp, setBiasTee                   func(handle, bool) int32
 
 	startRX, startTX                   func(dev handle, callback, context uintptr) int32
@@ -76,6 +78,7 @@ var load = sync.OnceValues(func() (*library, error) {
 		"hackrf_device_list":                   &l.list,
 		"hackrf_device_list_free":              &l.freeList,
 		"hackrf_device_list_open":              &l.open,
+		"hackrf_board_id_read":                 &l.readBoard,
 		"hackrf_set_sample_rate":               &l.setRate,
 		"hackrf_set_freq":                      &l.setFrequency,
 		"hackrf_set_baseband_filter_bandwidth": &l.setFilter,
@@ -94,13 +97,16 @@ var load = sync.OnceValues(func() (*library, error) {
 })
 
 // onTransfer runs under the library's lock, so it must not block or call the library.
+// The library keeps a context after its stream has stopped, so only the link knows the direction.
 func onTransfer(t *transfer) uintptr {
-	if l := links.Get(t.rxContext); l != nil {
-		l.receive(unsafe.Slice(t.buffer, t.validLength&^1))
-	} else if l := links.Get(t.txContext); l != nil {
-		t.validLength = int32(l.transmit(unsafe.Slice(t.buffer, t.bufferLength)))
-	} else {
+	l := links.Get(cmp.Or(t.rxContext, t.txContext))
+	switch {
+	case l == nil:
 		return 1 // ends the stream
+	case l.sending.Load():
+		t.validLength = int32(l.transmit(unsafe.Slice(t.buffer, t.bufferLength)))
+	default:
+		l.feed.Deliver(unsafe.Slice(t.buffer, t.validLength&^1))
 	}
 	return 0
 }
@@ -110,12 +116,4 @@ func (l *library) failure(action string, code int32) error {
 		return nil
 	}
 	return fmt.Errorf("%s could not %s: %s", name, action, l.errorName(code))
-}
-
-func goString(s *byte) string {
-	var text []byte
-	for ; s != nil && *s != 0; s = (*byte)(unsafe.Add(unsafe.Pointer(s), 1)) {
-		text = append(text, *s)
-	}
-	return string(text)
 }

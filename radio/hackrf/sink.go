@@ -3,7 +3,6 @@ package hackrf
 import (
 	"cmp"
 	"errors"
-	"math"
 	"os"
 	"sync"
 	"sync/atomic"
@@ -22,10 +21,10 @@ const (
 	awayMargin  = 200 * time.Millisecond
 )
 
-// Sink is a transmitting HackRF. It sends zeros whenever it has no samples.
+// Sink is a transmitting HackRF. It sends zeros whenever it has no samples, except after Drain.
 type Sink struct {
 	info       radio.Info
-	gain       float64
+	gain       atomic.Uint32
 	to         report.To
 	queue      *burstQueue
 	supervisor *live.Supervisor
@@ -40,29 +39,32 @@ func OpenSink(c Config) (*Sink, error) {
 	if err != nil {
 		return nil, err
 	}
-	d, err := newDialer(c, info)
+	d, err := newDialer(nil, &direction{c, info})
 	if err != nil {
 		return nil, err
 	}
-	s := &Sink{info: info, gain: math.Floor(*cmp.Or(c.Gain, new(float64(defaultTXGain)))), to: c.Notify, queue: newBurstQueue(info.Rate)}
-	s.close = sync.OnceValue(s.flushAndStop)
-	device := live.Device{Name: name, Settings: c.Settings, Stall: live.USBStall}
-	s.supervisor, err = live.Supervise(device, func(session *live.Session) (live.Link, error) { return s.dial(d, session) }, s.queue.interrupt)
-	if err != nil {
+	s := d.sink
+	s.close = sync.OnceValue(func() error { return errors.Join(s.flush(), s.supervisor.Close()) })
+	dial := func(session *live.Session) (live.Link, error) { return d.dial(live.Feed{Session: session}) }
+	if s.supervisor, err = live.Supervise(d.device(), dial, s.queue.interrupt); err != nil {
 		return nil, err
 	}
 	return s, nil
 }
 
-func (s *Sink) dial(d *dialer, session *live.Session) (live.Link, error) {
-	l := &link{fellShort: s.fellShort, transmit: func(buffer []byte) int {
-		if !session.Beat() {
-			clear(buffer)
-			return fifoBytes
-		}
-		return s.queue.fill(buffer)
-	}}
-	return l, d.start(l, func() error { return l.lib.failure("set its gain", l.lib.setTXGain(l.dev, uint32(s.gain))) })
+func newSink(d *direction) *Sink {
+	s := &Sink{info: d.info, to: d.Notify, queue: newBurstQueue(d.info.Rate)}
+	s.gain.Store(uint32(*cmp.Or(d.Gain, new(float64(defaultTXGain)))))
+	return s
+}
+
+// gainOn returns the transmit gain, having lowered it to what the board has.
+func (s *Sink) gainOn(b board) uint32 {
+	if b == pro && s.gain.Load() > proMaxTXGain {
+		s.gain.Store(proMaxTXGain)
+		s.to.Warnf("the transmit gain of a HackRF Pro stops at %d dB: --amp adds more", proMaxTXGain)
+	}
+	return s.gain.Load()
 }
 
 // fellShort passes over a device that ran out of zeros, since it sends zeros then too.
@@ -85,6 +87,9 @@ func (s *Sink) Write(src []complex64) error {
 	if !s.queue.add(burst) {
 		return os.ErrClosed
 	}
+	if s.queue.isPaused() {
+		s.supervisor.Wake()
+	}
 	return nil
 }
 
@@ -94,7 +99,7 @@ func (s *Sink) Clipped() int64 { return s.clipped.Load() }
 // Status returns the device's state and counters.
 func (s *Sink) Status() radio.Status {
 	status := s.supervisor.Status()
-	status.Gain, status.Underruns = s.gain, s.underruns.Count()
+	status.Gain, status.Underruns = float64(s.gain.Load()), s.underruns.Count()
 	return status
 }
 
@@ -102,14 +107,24 @@ func (s *Sink) Status() radio.Status {
 // its amplifier and its bias tee off.
 func (s *Sink) Close() error { return s.close() }
 
-func (s *Sink) flushAndStop() error {
-	var err error
+// Drain waits until the last sample is on the air, and turns the transmitter off until the
+// next Write. If the device is lost meanwhile, the rest is dropped: that is no error, since it is reopened.
+func (s *Sink) Drain() error {
+	s.drain()
+	return nil
+}
+
+func (s *Sink) drain() (whole bool) {
 	margin := flushMargin
 	if !s.supervisor.Status().Connected {
 		margin = awayMargin
 	}
-	if !s.queue.flush(margin) {
-		err = errors.New(name + " was lost before its last samples were sent")
+	return s.queue.drain(margin, s.supervisor.Wake)
+}
+
+func (s *Sink) flush() error {
+	if s.queue.shut(); !s.drain() {
+		return errors.New(name + " was lost before its last samples were sent")
 	}
-	return errors.Join(err, s.supervisor.Close())
+	return nil
 }

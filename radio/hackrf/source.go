@@ -19,35 +19,34 @@ func OpenSource(c Config) (radio.Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	d, err := newDialer(c, info)
+	d, err := newDialer(&direction{c, info}, nil)
 	if err != nil {
 		return nil, err
 	}
-	fixed := c.fixedStages()
-	if fixed != nil {
-		c.Gain = new(float64(fixed.lna + fixed.vga))
+	return live.Open(d.receiver())
+}
+
+func (d *dialer) receiver() live.Receiver {
+	device, info := d.device(), d.receive.info
+	if fixed := d.receive.fixedStages(); fixed != nil {
+		device.Settings.Gain = new(fixed.total())
 	}
-	var steps []float64
-	for db := 0.0; db <= maxLNA+maxVGA; db += vgaStep {
-		steps = append(steps, db)
-	}
-	return live.Open(live.Receiver{
-		Device: live.Device{Name: name, Settings: c.Settings, Stall: live.USBStall},
-		Info:   info, Convert: vec.FromCS8, FirstGain: firstLNA + firstVGA,
+	return live.Receiver{
+		Device: device, Info: info, Convert: vec.FromCS8, FirstGain: firstLNA + firstVGA,
 		Latency: time.Duration(2 * transferSamples / info.Rate * float64(time.Second)),
-		Dial: func(feed live.Feed) (live.Tuner, error) {
-			t := tuner{&link{receive: feed.Deliver, fellShort: feed.Overrun}, fixed}
-			return t, d.start(t.link, func() error { return t.SetGain(feed.Gain(steps)) })
-		},
-	})
+		Dial:    func(feed live.Feed) (live.Tuner, error) { return d.dial(feed) },
+	}
 }
 
-type tuner struct {
-	*link
-	fixed *stages
+// receiveGains has one step only if the user has fixed the stages.
+func (l *link) receiveGains() []float64 {
+	if fixed := l.receive.fixedStages(); fixed != nil {
+		return []float64{l.board.actual(*fixed).total()}
+	}
+	return l.board.gains()
 }
 
-func (t tuner) SetGain(db float64) error {
-	gains := cmp.Or(t.fixed, new(splitGain(db)))
-	return t.lib.failure("set its gain", cmp.Or(t.lib.setLNA(t.dev, gains.lna), t.lib.setVGA(t.dev, gains.vga)))
+func (l *link) SetGain(db float64) error {
+	gains := cmp.Or(l.receive.fixedStages(), new(l.board.splitGain(db)))
+	return l.lib.failure("set its gain", cmp.Or(l.lib.setLNA(l.dev, gains.lna), l.lib.setVGA(l.dev, gains.vga)))
 }

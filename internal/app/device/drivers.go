@@ -54,7 +54,10 @@ var drivers = [...]driver{
 		plan:   (*Config).planHackRF,
 		source: func(c *Config, _ io.Reader) (radio.Source, error) { return hackrf.OpenSource(c.hackRF()) },
 		sink:   func(c *Config, _ io.Writer) (radio.Sink, error) { return hackrf.OpenSink(c.hackRF()) },
-		list:   hackrf.List,
+		transceiver: func(send, receive *Config) (radio.Transceiver, error) {
+			return hackrf.OpenTransceiver(send.hackRF(), receive.hackRF())
+		},
+		list: hackrf.List,
 	},
 	RTLSDR: {
 		form: "rtlsdr[:INDEX or SERIAL]", prefixes: []string{"rtlsdr:"}, optional: true,

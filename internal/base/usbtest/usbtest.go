@@ -51,7 +51,7 @@ var build = sync.OnceValues(func() ([]byte, error) {
 		return nil, fmt.Errorf("the emulated USB bus needs a C compiler and libusb-1.0-0-dev: %w\n%s", err, out)
 	}
 	if !installed(drivers[0]) || !installed(drivers[1]) && !installed(drivers[2]) {
-		return nil, errors.New("the emulated USB bus needs libhackrf0 and librtlsdr0")
+		return nil, errors.New("the emulated USB bus needs the libraries of the packages hackrf and rtl-sdr")
 	}
 	return os.ReadFile(filepath.Join(dir, libusb))
 })
@@ -134,7 +134,7 @@ func Run(t *testing.T, test func(*Bus)) {
 	}
 }
 
-// Fault is something wrong with both devices.
+// Fault is something wrong with the devices.
 type Fault string
 
 // The faults.
@@ -149,7 +149,27 @@ const (
 	Stuck Fault = "stuck"
 	// Shortfall loses 50 ms of a stream's time, once.
 	Shortfall Fault = "shortfall"
+	// LargeFIFO is HackRF firmware that holds 64 KiB, which are lost when it stops.
+	LargeFIFO Fault = "large-fifo"
+	// ForcedBiasTee is the bit in the RTL-SDR's EEPROM at which RTL-SDR Blog's library keeps the bias tee on.
+	ForcedBiasTee Fault = "forced-bias-tee"
 )
+
+// Board is a model of HackRF.
+type Board int
+
+// The models other than the HackRF One.
+const (
+	Jawbreaker Board = 1
+	Rad1o      Board = 3
+	HackRFPro  Board = 5
+)
+
+// SetBoard changes the HackRF's model.
+func (b *Bus) SetBoard(board Board) { b.write("board", fmt.Append(nil, board)) }
+
+// SetBlogModel makes the RTL-SDR one of RTL-SDR Blog's, such as "Blog V4".
+func (b *Bus) SetBlogModel(product string) { b.write("model", []byte(product)) }
 
 // Set begins a fault.
 func (b *Bus) Set(f Fault) { b.write(string(f), nil) }
@@ -187,8 +207,9 @@ func (b *Bus) Transmitted() []byte { return b.read("tx") }
 
 // History returns every value that a setting was given, oldest first. The
 // settings are "hackrf" with mode (0 off, 1 receive, 2 transmit), rate, filter,
-// frequency, lna, vga, tx-gain, amp, bias-tee or claimed, and "rtlsdr" with rate,
-// ppm, gain, bias-tee or claimed, as in "hackrf lna".
+// frequency, lna, vga, gain (the true sum of both), tx-gain, amp, bias-tee, powered (at each
+// start, 1 for the amplifier plus 2 for the bias tee) or claimed, and "rtlsdr" with rate, ppm,
+// gain, filter-register, bias-tee, freed-in-flight or claimed, as in "hackrf lna".
 func (b *Bus) History(setting string) []float64 {
 	var values []float64
 	for line := range strings.Lines(string(b.read("log"))) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime"
 	"sync"
+	"unsafe"
 
 	"github.com/ebitengine/purego"
 
@@ -107,4 +108,13 @@ func (h *Handles[T]) Remove(id uintptr) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	delete(h.values, id)
+}
+
+// GoString copies a C string, which may be null.
+func GoString(s *byte) string {
+	var text []byte
+	for ; s != nil && *s != 0; s = (*byte)(unsafe.Add(unsafe.Pointer(s), 1)) {
+		text = append(text, *s)
+	}
+	return string(text)
 }

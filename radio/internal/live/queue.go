@@ -7,14 +7,12 @@ import (
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 
-// sampleBytes is the size of a sample from any of the devices.
-const sampleBytes = 2
-
 // queue carries raw samples from a device, which cannot wait, to one reader.
 type queue struct {
 	mu         sync.Mutex
 	changed    sync.Cond
 	ring       []byte
+	width      int   // bytes in one sample of all channels
 	head, tail int64 // bytes ever read and written
 	gaps       []gap
 	closed     bool
@@ -25,8 +23,8 @@ type gap struct {
 	samples int64 // 0 if unknown
 }
 
-func newQueue(samples int) *queue {
-	q := &queue{ring: make([]byte, samples*sampleBytes)}
+func newQueue(samples, width int) *queue {
+	q := &queue{ring: make([]byte, samples*width), width: width}
 	q.changed.L = &q.mu
 	return q
 }
@@ -37,8 +35,11 @@ func (q *queue) push(raw []byte) (overrun bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	defer q.changed.Signal()
+	if q.closed {
+		return false
+	}
 	if len(raw) > q.room() {
-		return q.addGap(int64(len(raw) / sampleBytes))
+		return q.addGap(int64(len(raw) / q.width))
 	}
 	n := copy(q.ring[q.tail%int64(len(q.ring)):], raw)
 	copy(q.ring, raw[n:])
@@ -98,7 +99,7 @@ func (q *queue) peek(limit int) ([]byte, error) {
 		end = next.at
 	}
 	raw := q.ring[q.head%int64(len(q.ring)):]
-	return raw[:min(len(raw), int(end-q.head), limit*sampleBytes)], nil
+	return raw[:min(len(raw), int(end-q.head), limit*q.width)], nil
 }
 
 // discard frees what peek returned, and reports whether the reader has caught up.
@@ -114,4 +115,10 @@ func (q *queue) close() {
 	defer q.mu.Unlock()
 	q.closed = true
 	q.changed.Broadcast()
+}
+
+func (q *queue) isOpen() bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return !q.closed
 }

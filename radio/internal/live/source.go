@@ -1,6 +1,7 @@
 package live
 
 import (
+	"cmp"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -31,8 +32,9 @@ type Tuner interface {
 type Receiver struct {
 	Device
 	Info radio.Info
-	// Convert turns two bytes into each sample.
-	Convert func(dst []complex64, src []byte)
+	// Convert turns SampleBytes, by default 2, into each sample.
+	Convert     func(dst []complex64, src []byte)
+	SampleBytes int
 	// FirstGain is where automatic gain starts, in dB.
 	FirstGain float64
 	// Latency is the longest that a change of gain takes to show in the samples.
@@ -58,21 +60,28 @@ type source struct {
 
 // Open opens the device and starts to receive.
 func Open(r Receiver) (radio.Source, error) {
-	s := &source{receiver: r, to: r.Settings.Notify, queue: newQueue(min(int(queueSeconds*r.Info.Rate), maxQueue)), gain: r.FirstGain}
-	if r.Settings.Gain != nil {
-		s.gain = *r.Settings.Gain
-	} else {
-		s.agc = newAGC(r.Info.Rate, r.Latency)
-	}
-	var err error
-	s.supervisor, err = Supervise(r.Device, func(session *Session) (Link, error) {
-		tuner, err := r.Dial(Feed{session, s})
-		return gainLink{tuner, s}, err
-	}, s.queue.interrupt)
+	s, err := open(r, func() {})
 	if err != nil {
 		return nil, err
 	}
 	return s, nil
+}
+
+// open calls lost after each loss of the device.
+func open(r Receiver, lost func()) (s *source, err error) {
+	r.SampleBytes, r.Info.Channels = cmp.Or(r.SampleBytes, 2), max(r.Info.Channels, 1)
+	queue := newQueue(min(int(queueSeconds*r.Info.Rate), maxQueue/r.Info.Channels), r.SampleBytes*r.Info.Channels)
+	s = &source{receiver: r, to: r.Settings.Notify, queue: queue, gain: r.FirstGain}
+	if r.Settings.Gain != nil {
+		s.gain = *r.Settings.Gain
+	} else {
+		s.agc = newAGC(r.Info.Rate*float64(r.Info.Channels), r.Latency)
+	}
+	s.supervisor, err = Supervise(r.Device, func(session *Session) (Link, error) {
+		tuner, err := r.Dial(Feed{session, s})
+		return gainLink{tuner, s}, err
+	}, func() { queue.interrupt(); lost() })
+	return s, err
 }
 
 // Info describes the stream.
@@ -81,11 +90,11 @@ func (s *source) Info() radio.Info { return s.receiver.Info }
 // Read waits for samples, also while the device is being reopened. A
 // *radio.GapError marks each loss whose place in the stream is known.
 func (s *source) Read(dst []complex64) (int, error) {
-	raw, err := s.queue.peek(len(dst))
+	raw, err := s.queue.peek(len(dst) / s.receiver.Info.Channels)
 	if err != nil {
 		return 0, err
 	}
-	dst = dst[:len(raw)/sampleBytes]
+	dst = dst[:len(raw)/s.receiver.SampleBytes]
 	s.receiver.Convert(dst, raw)
 	caughtUp := s.queue.discard(raw)
 	if s.agc != nil {
@@ -202,6 +211,12 @@ func (f Feed) DeliverPatiently(raw []byte) {
 	}
 	f.Deliver(raw)
 }
+
+// Interrupt marks a gap of unknown length after what has been delivered.
+func (f Feed) Interrupt() { f.source.queue.interrupt() }
+
+// Wanted reports whether the source is still open.
+func (f Feed) Wanted() bool { return f.source.queue.isOpen() }
 
 // Overrun counts losses. It marks no gap: the device tells of them too late to
 // place one, and a gap in the wrong place would cost a second frame.

@@ -9,6 +9,10 @@
 //   reference  the gain in dB at which rx passes unscaled; no scaling if absent
 //   unplugged, stalled, denied, busy, stuck   a fault, while the file exists
 //   shortfall  the device loses 50 ms of samples, and the file is removed
+//   board      the HackRF's board ID, in decimal; a HackRF One if absent
+//   large-fifo the HackRF holds 64 KiB, as with newer firmware
+//   model      the RTL-SDR's product name, which makes it one of RTL-SDR Blog's
+//   forced-bias-tee   the RTL-SDR's EEPROM has the bit for that
 // It appends to:
 //   tx         the bytes that left the HackRF's FIFO
 //   log        a line for each setting, as in "hackrf lna 16"
@@ -18,7 +22,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-enum { FIFO_BYTES = 32768 };
+enum { FIFO_BYTES = 32768, LARGE_FIFO_BYTES = 65536 };
 
 struct libusb_device {
 	const char *name;
@@ -34,10 +38,12 @@ struct libusb_device {
 	uint32_t shortfalls;
 
 	int lna, vga;            // dB on the HackRF; lna is a step on the R820T
+	bool amp, bias_tee;
+	uint8_t eeprom_at;
 	uint32_t ratio;          // the RTL2832's resampler
 	FILE *rx;
 	uint8_t counter;
-	uint8_t fifo[FIFO_BYTES];
+	uint8_t fifo[LARGE_FIFO_BYTES];
 	int fifo_used;
 	int64_t silence; // bytes since the last that was not zero
 	int64_t air_next; // where on the shared air the last transfer ended
@@ -46,9 +52,11 @@ struct libusb_device {
 // bus_path returns the path of a file in the folder, valid until this thread's next call.
 const char *bus_path(const char *name);
 bool bus_has(const char *name);
+// bus_number returns the number in a file, or absent.
+int bus_number(const char *name, int absent);
 void bus_log(const libusb_device *d, const char *setting, double value);
 
-// device_control answers a control request and returns the length of its data.
+// device_control answers a control request and returns the length of its data, or an error of libusb.
 int device_control(libusb_device *d, bool in, uint8_t request, uint16_t value, uint16_t index, uint8_t *data, int length);
 void device_receive(libusb_device *d, uint8_t *data, int length);
 void device_transmit(libusb_device *d, const uint8_t *data, int length);

@@ -47,6 +47,15 @@ const char *bus_path(const char *name) {
 
 bool bus_has(const char *name) { return access(bus_path(name), F_OK) == 0; }
 
+int bus_number(const char *name, int absent) {
+	FILE *f = fopen(bus_path(name), "r");
+	if (f) {
+		fscanf(f, "%d", &absent);
+		fclose(f);
+	}
+	return absent;
+}
+
 void bus_log(const libusb_device *d, const char *setting, double value) {
 	FILE *f = fopen(bus_path("log"), "a");
 	if (f) {
@@ -107,6 +116,8 @@ const char *libusb_strerror(int code) {
 		return "No such device (it may have been disconnected)";
 	case LIBUSB_ERROR_BUSY:
 		return "Resource busy";
+	case LIBUSB_ERROR_PIPE:
+		return "Pipe error";
 	}
 	return "Other error";
 }
@@ -171,7 +182,14 @@ int libusb_release_interface(libusb_device_handle *h, int interface) {
 }
 
 int libusb_get_string_descriptor_ascii(libusb_device_handle *h, uint8_t index, unsigned char *out, int length) {
-	return snprintf((char *)out, length, "%s", h->device->strings[index & 3]);
+	char model[32] = "";
+	FILE *f = h->device->rtl ? fopen(bus_path("model"), "r") : NULL;
+	if (f) {
+		fgets(model, sizeof model, f);
+		fclose(f);
+	}
+	const char *blog[4] = {NULL, "RTLSDRBlog", model, NULL};
+	return snprintf((char *)out, length, "%s", f && blog[index & 3] ? blog[index & 3] : h->device->strings[index & 3]);
 }
 
 int libusb_get_configuration(libusb_device_handle *h, int *configuration) {
@@ -243,8 +261,10 @@ void libusb_free_transfer(struct libusb_transfer *t) {
 		return;
 	enter();
 	struct pending *p = find_pending(t);
-	if (p)
+	if (p) { // the real libusb would go on to use it
+		bus_log(t->dev_handle->device, "freed-in-flight", 1);
 		remove_pending(p);
+	}
 	leave(0);
 	if (t->flags & LIBUSB_TRANSFER_FREE_BUFFER)
 		free(t->buffer);
