@@ -9,6 +9,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -21,6 +22,11 @@ type section struct {
 	run  func(*workdir) error
 }
 
+// goesBy lets "link" stand for all sections that begin with "link-".
+func (s section) goesBy(name string) bool {
+	return s.name == name || strings.HasPrefix(s.name, name+"-")
+}
+
 var sections = []section{
 	{"kernels", kernels},
 	{"speed", speed},
@@ -31,6 +37,13 @@ var sections = []section{
 	{"widths", widths},
 	{"boost", boost},
 	{"mcs", mcsTable},
+	{"link-speed", linkSpeed},
+	{"link-recovery", linkRecovery},
+	{"link-mcs-high", linkAgainstFixed(linkCases[0])},
+	{"link-mcs-middle", linkAgainstFixed(linkCases[1])},
+	{"link-mcs-low", linkAgainstFixed(linkCases[2])},
+	{"link-mcs-narrow", linkAgainstFixed(linkCases[3])},
+	{"link-ssh", linkSSH},
 }
 
 func main() {
@@ -46,7 +59,7 @@ func run(chosen []string) error {
 		names = append(names, s.name)
 	}
 	for _, name := range chosen {
-		if !slices.Contains(names, name) {
+		if !slices.ContainsFunc(sections, func(s section) bool { return s.goesBy(name) }) {
 			return fmt.Errorf("there is no section %q: use some of %s", name, strings.Join(names, ", "))
 		}
 	}
@@ -62,9 +75,11 @@ func run(chosen []string) error {
 		return err
 	}
 	for _, s := range sections {
-		if len(chosen) == 0 || slices.Contains(chosen, s.name) {
+		if len(chosen) == 0 || slices.ContainsFunc(chosen, s.goesBy) {
 			fmt.Printf("\n== %s\n", s.name)
-			if err := s.run(w); err != nil {
+			if err := s.run(w); errors.Is(err, errors.ErrUnsupported) && len(chosen) == 0 {
+				fmt.Println("skipped:", err)
+			} else if err != nil {
 				return err
 			}
 		}

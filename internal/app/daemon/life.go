@@ -1,4 +1,4 @@
-// Package daemon runs ofdmtx and ofdmrx: it joins a radio, the modem and the
+// Package daemon runs ofdmtx, ofdmrx and ofdmlink: it joins a radio, the modem and the
 // payload ports, and takes them apart in order and in time.
 package daemon
 
@@ -24,8 +24,8 @@ const (
 // life is the course of a run. Until a stop, everything waits as long as it takes.
 type life struct {
 	began time.Time
-	// asked ends with a signal or --duration, and running with those or a failure.
-	asked, running context.Context
+	// signal ends with one, asked also with --duration, and running with those or a failure.
+	signal, asked, running context.Context
 	// These end one after the other, once running has.
 	draining, writing, closing context.Context
 	// These two end only after a signal. Without one, a slow disk is waited for.
@@ -39,7 +39,7 @@ type life struct {
 }
 
 func newLife(ctx context.Context, duration time.Duration) (l *life, release func()) {
-	l = &life{began: time.Now()}
+	l = &life{began: time.Now(), signal: ctx}
 	asked, ask := context.WithCancel(ctx)
 	timer := time.AfterFunc(duration, func() {
 		if duration > 0 {
@@ -66,6 +66,8 @@ func after(first context.Context, d time.Duration) context.Context {
 func (l *life) watch(observe func(context.Context)) {
 	l.watchers.Go(func() { observe(l.watching) })
 }
+
+func (l *life) signalled() bool { return l.signal.Err() != nil }
 
 // excuse forgives a closed pipe after a stop: Ctrl-C ends the reader too.
 func (l *life) excuse(err error) error {

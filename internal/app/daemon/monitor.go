@@ -28,7 +28,7 @@ type monitor struct {
 	reception func() status.Reception
 }
 
-// subject is a reception or a transmission. The monitor asks it only after start.
+// subject is a reception, a transmission or a station. The monitor asks it only after start.
 type subject interface {
 	pulse() service.Pulse
 	hint() string
@@ -99,6 +99,13 @@ func (m *monitor) showTransmitter(t *modem.Transmitter, snapshot func() status.T
 	if m.listener != nil {
 		m.dashboard.ShowTransmitter(t)
 		m.metrics.AddTransmitter(snapshot)
+	}
+}
+
+func (m *monitor) showLink(l dashboard.Link, snapshot func() status.Link) {
+	if m.listener != nil {
+		m.dashboard.ShowLink(l)
+		m.metrics.AddLink(snapshot)
 	}
 }
 

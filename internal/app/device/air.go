@@ -56,3 +56,20 @@ func (c *Config) openAirTransceiver(receive *Config) (radio.Transceiver, error) 
 	}
 	return station, nil
 }
+
+// OpenSimAir returns stations in this process, which share air with the simulated channel and a HackRF's delays.
+func (c *Config) OpenSimAir(stations int) (opened []radio.Transceiver, err error) {
+	channel, err := c.simulation()
+	if err != nil {
+		return nil, err
+	}
+	server := air.NewServer(air.Config{Channel: channel, Latency: air.DefaultLatency, Turnaround: air.DefaultTurnaround})
+	for range stations {
+		station, err := server.Join(air.StationConfig{Send: c.airTuning(), Receive: c.airTuning()})
+		if err != nil {
+			return opened, err
+		}
+		opened = append(opened, station)
+	}
+	return opened, nil
+}

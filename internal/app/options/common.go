@@ -1,4 +1,4 @@
-// Package options holds the flags of ofdmtx and ofdmrx, and refuses whatever is
+// Package options holds the flags of ofdmtx, ofdmrx and ofdmlink, and refuses whatever is
 // wrong with them before a radio is opened or a file is written.
 package options
 
@@ -48,6 +48,7 @@ type Common struct {
 	profile  string
 	settings []string
 	keyFile  string
+	secret   []byte
 	level    zerolog.Level
 }
 
@@ -65,7 +66,6 @@ func (c *Common) addRadio(cmd *cobra.Command, kinds string, parse func(string) (
 	f, r := c.flags, &c.Radio
 	f.SortFlags = false
 	f.Var(cli.Value(&r.Name, parse), "radio", "the `radio`: "+kinds+" (default sim)")
-	f.Var(cli.Value(&r.Format, iqfile.ParseFormat), "format", "a file's `format`: cf32, cs16, cs8, cu8, wav, sigmf, ... (default: by name or header; cf32 for -)")
 	f.Var(cli.Number(&r.Rate, "", 1, maxRate), "rate", "sample `rate` of the radio or file (default: its own, or the profile's)")
 	f.Var(cli.Number(&r.Frequency, "", 1, 1e12), "freq", "the signal's frequency in `Hz`; hardware needs it")
 	f.Var(optional(&r.Offset, "", maxRate/2), "offset", "how far above the centre of the stream the signal lies, in `Hz`")
@@ -79,6 +79,10 @@ func (c *Common) addRadio(cmd *cobra.Command, kinds string, parse func(string) (
 	f.Var(cli.Value(&r.SNR, parseSNR), "snr", "the simulated signal-to-noise ratio in `dB`, or inf (default 20)")
 	f.Var(cli.Seed(&r.Seed), "seed", "the `number` that decides what is random in the simulated channel")
 	complete(cmd, "channel", sim.Presets)
+}
+
+func (c *Common) addFormat(cmd *cobra.Command) {
+	c.flags.Var(cli.Value(&c.Radio.Format, iqfile.ParseFormat), "format", "a file's `format`: cf32, cs16, cs8, cu8, wav, sigmf, ... (default: by name or header; cf32 for -)")
 	complete(cmd, "format", func() []string { return []string{"cf32", "cs16", "cs8", "cu8", "wav", "sigmf"} })
 }
 
@@ -94,12 +98,16 @@ func (c *Common) addTransmitter(cmd *cobra.Command, note string) {
 	f.Var(cli.Duration(&t.LeadIn), "lead-in", note+"the `time` of extra signal before each burst, for amplifiers that switch late")
 	complete(cmd, "boost", func() []string { return []string{"auto"} })
 	c.addStation(note)
+	c.completeMCS(cmd)
+}
+
+func (c *Common) completeMCS(cmd *cobra.Command, others ...string) {
 	complete(cmd, "mcs", func() []string {
 		p, err := modem.LoadProfile(c.profile)
 		if err != nil {
 			return nil
 		}
-		return p.MCSs()
+		return slices.Concat(others, p.MCSs())
 	})
 }
 

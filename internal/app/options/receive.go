@@ -33,8 +33,8 @@ type Receive struct {
 func (r *Receive) AddFlags(cmd *cobra.Command) {
 	r.addRadio(cmd, device.Sources, device.ParseSource)
 	f := r.flags
-	f.Var(optional(&r.Radio.LNAGain, "dB", maxGain), "lna-gain", "the HackRF's first gain stage: 0 to 40 `dB` in steps of 8")
-	f.Var(optional(&r.Radio.VGAGain, "dB", maxGain), "vga-gain", "the HackRF's second gain stage: 0 to 62 `dB` in steps of 2")
+	r.addFormat(cmd)
+	r.addGainStages(&r.Radio)
 	f.StringVar(&r.Out, "out", port.Standard, "the `output` of the payloads: a path, - or udp://HOST:PORT")
 	f.StringArrayVar(&r.OutExtra, "out-extra", nil, "the `output` of a hierarchical profile's next stream; repeatable")
 	f.StringVar(&r.JSON, "json", "", "the `output` of one JSON line for each frame")
@@ -45,6 +45,11 @@ func (r *Receive) AddFlags(cmd *cobra.Command) {
 	r.addReceiver("")
 	r.addTransmitter(cmd, "on sim: ")
 	r.addOperation(cmd)
+}
+
+func (c *Common) addGainStages(r *device.Config) {
+	c.flags.Var(optional(&r.LNAGain, "dB", maxGain), "lna-gain", "the HackRF's first gain stage: 0 to 40 `dB` in steps of 8")
+	c.flags.Var(optional(&r.VGAGain, "dB", maxGain), "vga-gain", "the HackRF's second gain stage: 0 to 62 `dB` in steps of 2")
 }
 
 // Resolve completes and checks the options, once the flags are parsed.

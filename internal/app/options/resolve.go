@@ -40,10 +40,11 @@ func (c *Common) resolve(env *cli.Env, own func() error) (err error) {
 
 // commandWith names a command that has a flag.
 func commandWith(flag string) string {
-	tx, rx := &cobra.Command{Use: "ofdmtx"}, &cobra.Command{Use: "ofdmrx"}
+	tx, rx, station := &cobra.Command{Use: "ofdmtx"}, &cobra.Command{Use: "ofdmrx"}, &cobra.Command{Use: "ofdmlink"}
 	new(Transmit).AddFlags(tx)
 	new(Receive).AddFlags(rx)
-	for _, cmd := range []*cobra.Command{tx, rx} {
+	new(Link).AddFlags(station)
+	for _, cmd := range []*cobra.Command{tx, rx, station} {
 		if slices.Contains(cli.Keys(cmd.Flags()), flag) {
 			return cmd.Use
 		}
@@ -92,14 +93,20 @@ func (c *Common) checkNames() error {
 	if _, err := sim.Preset(c.Radio.Channel); err != nil {
 		return &cli.FlagError{Flag: "channel", Err: err}
 	}
-	mcs, all := c.Transmitter.MCS, c.Radio.Profile.MCSs()
-	if mcs != "" && !slices.Contains(all, strings.ToLower(mcs)) {
-		return cli.BadFlag("mcs", "profile %s has no MCS %q: use one of %s", c.profile, mcs, strings.Join(all, ", "))
+	if err := c.checkMCS(c.Transmitter.MCS); err != nil {
+		return err
 	}
 	if c.Transmitter.LeadIn > 0 {
 		if _, err := c.trialTransmitter(modem.TransmitterConfig{LeadIn: c.Transmitter.LeadIn}); err != nil {
 			return &cli.FlagError{Flag: "lead-in", Err: err}
 		}
+	}
+	return nil
+}
+
+func (c *Common) checkMCS(mcs string) error {
+	if all := c.Radio.Profile.MCSs(); mcs != "" && !slices.Contains(all, strings.ToLower(mcs)) {
+		return cli.BadFlag("mcs", "profile %s has no MCS %q: use one of %s", c.profile, mcs, strings.Join(all, ", "))
 	}
 	return nil
 }
@@ -134,33 +141,20 @@ func (c *Common) checkRadio(transmit bool) error {
 	return err
 }
 
-// usedBy lists the flags that only some kinds of radio use.
-var usedBy = []struct {
-	flags []string
-	kinds []device.Kind
-}{
-	{[]string{"format"}, []device.Kind{device.File}},
-	{[]string{"channel", "snr", "seed"}, []device.Kind{device.Sim, device.Virtual}},
-	{[]string{"ppm"}, []device.Kind{device.Sim, device.Virtual, device.HackRF, device.RTLSDR, device.RTLTCP}},
-	{[]string{"gain", "bias-tee"}, []device.Kind{device.HackRF, device.RTLSDR, device.RTLTCP}},
-	{[]string{"amp", "lna-gain", "vga-gain"}, []device.Kind{device.HackRF}},
-}
-
 // warnIdle tells of the flags that the radio has no use for, among them simOnly
 // unless it is the simulator. They are no error, so that --radio can override a file.
 func (c *Common) warnIdle(env *cli.Env, simOnly ...string) {
-	var idle []string
+	idle := c.Radio.IdleFlags()
 	if c.Radio.Kind != device.Sim {
-		idle = simOnly
+		idle = append(simOnly, idle...)
 	}
-	for _, u := range usedBy {
-		if !slices.Contains(u.kinds, c.Radio.Kind) {
-			idle = append(idle, u.flags...)
-		}
-	}
+	c.warnOf(env, idle, "--radio "+c.Radio.String())
+}
+
+func (c *Common) warnOf(env *cli.Env, idle []string, radio string) {
 	for _, name := range idle {
 		if c.flags.Changed(name) && c.flags.Lookup(name).Value.String() != "false" {
-			env.Log.Warn().Msgf("--%s has no effect with --radio %s", name, c.Radio.Name)
+			env.Log.Warn().Msgf("--%s has no effect with %s", name, radio)
 		}
 	}
 }

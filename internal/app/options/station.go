@@ -20,6 +20,11 @@ func (c *Common) addStation(note string) {
 	f, t := c.flags, &c.Transmitter
 	f.Var(cli.Value(&t.Station, parseStation), "station", note+"a call sign or other `name` that every burst carries: up to 9 of A-Z, 0-9, - and /")
 	f.Var(cli.Count(&t.AirFormat, 1, 2), "air-format", note+"the air format's `number` (default: 1, or 2 if the profile or a flag needs it)")
+	c.addKey()
+}
+
+func (c *Common) addKey() {
+	f, t := c.flags, &c.Transmitter
 	f.StringVar(&c.keyFile, "key", "", "encrypt and authenticate with the shared secret in this `file`, of at least 32 random bytes")
 	f.BoolVar(&t.Readable, "readable", false, "with --key, authenticate and do not encrypt, as amateur bands require")
 }
@@ -43,7 +48,7 @@ func (c *Common) checkStation() error {
 		if t.Key, err = modem.NewKey(secret); err != nil {
 			return &cli.FlagError{Flag: "key", Err: err}
 		}
-		c.Receiver.Key = t.Key
+		c.Receiver.Key, c.secret = t.Key, secret
 	}
 	if t.Readable && t.Key == nil {
 		return cli.BadFlag("readable", "it authenticates with a shared secret: add --key")

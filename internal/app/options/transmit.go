@@ -31,6 +31,7 @@ type Transmit struct {
 // AddFlags binds the options to a command's flags.
 func (t *Transmit) AddFlags(cmd *cobra.Command) {
 	t.addRadio(cmd, device.Sinks, device.ParseSink)
+	t.addFormat(cmd)
 	f := t.flags
 	t.Repair = 25
 	f.StringVar(&t.In, "in", port.Standard, "the `input`: a path, - or udp://HOST:PORT to listen on")

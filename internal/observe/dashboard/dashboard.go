@@ -93,6 +93,7 @@ type Dashboard struct {
 	polled      time.Time
 	receiver    Receiver
 	transmitter Transmitter
+	link        Link
 	analyser    *analyser
 }
 

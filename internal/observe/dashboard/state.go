@@ -20,6 +20,7 @@ type state struct {
 	Spectrum    *spectrum         `json:"spectrum"`
 	Receiver    *receiverState    `json:"receiver"`
 	Transmitter *transmitterState `json:"transmitter"`
+	Link        *linkState        `json:"link,omitempty"`
 	Counters    []Counter         `json:"counters"`
 	Stations    []Station         `json:"stations"`
 }
@@ -50,7 +51,7 @@ type transmitterState struct {
 
 func (d *Dashboard) state() state {
 	d.mu.Lock()
-	receiver, transmitter, analyser := d.receiver, d.transmitter, d.analyser
+	receiver, transmitter, link, analyser := d.receiver, d.transmitter, d.link, d.analyser
 	d.mu.Unlock()
 
 	s := state{
@@ -59,6 +60,7 @@ func (d *Dashboard) state() state {
 		Profile: d.config.Profile,
 		Version: version.String(),
 		Run:     d.run,
+		Link:    linkStateOf(link),
 		Uptime:  time.Since(d.started).Seconds(),
 	}
 	if d.config.Hint != nil {

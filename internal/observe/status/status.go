@@ -22,7 +22,7 @@ const (
 	hintDelay = 3 * time.Second
 )
 
-// report is a Reception or a Transmission. Rates are taken since an earlier one.
+// report is a Reception, a Transmission or a Link. Rates are taken since an earlier one.
 type report[T any] interface {
 	// line has the parts of the live status, the most important first.
 	line(since T) []string
@@ -50,7 +50,7 @@ func Watch[T report[T]](ctx context.Context, env *cli.Env, showLine bool, snapsh
 		now := snapshot()
 		if hint := now.Hint(); elapsed >= hintDelay && hint != hinted {
 			if hinted = hint; hint != "" {
-				env.Events.Warn().Msg("nothing decodes: " + hint)
+				env.Events.Warn().Msg(trouble(now) + hint)
 			}
 		}
 		switch {
@@ -64,6 +64,14 @@ func Watch[T report[T]](ctx context.Context, env *cli.Env, showLine bool, snapsh
 			previous, nextLog = now, nextLog+min(nextLog, longestInterval)
 		}
 	}
+}
+
+// trouble is what a hint explains.
+func trouble[T report[T]](now T) string {
+	if _, twoWay := any(now).(Link); twoWay {
+		return "no link: "
+	}
+	return "nothing decodes: "
 }
 
 // fit joins as many parts as there is room for.

@@ -42,7 +42,8 @@ export function showFigures(state, history) {
   showBanner("hint", state.hint);
   showStatus(...status(state, history));
 
-  const readings = receiver ? receiverReadings(receiver, history) : transmitter ? transmitterReadings(transmitter, history) : [];
+  const readings = state.link ? linkReadings(state, history)
+    : receiver ? receiverReadings(receiver, history) : transmitter ? transmitterReadings(transmitter, history) : [];
   fill("readings", ...readings.map(([label, value, detail, tone = ""]) =>
     element("div", "", element("dt", "", label), element("dd", `value ${tone}`, value), element("dd", "detail", detail))));
   fill("stages", ...(receiver?.stages ?? []).map(stage));
@@ -54,7 +55,8 @@ export function showFigures(state, history) {
   document.getElementById("counters-panel").hidden = !counters.length;
 }
 
-function status({ receiver, transmitter, hint }, history) {
+function status({ link, receiver, transmitter, hint }, history) {
+  if (link) return { up: [`Linked with ${link.peer}`, "good"], lost: [`${link.peer} is silent`, "bad"] }[link.state] ?? ["Calling", "warn"];
   if (!history.intervals.length || !(receiver || transmitter)) return ["Connected", ""];
   if (!receiver) return history.rate("sentPackets") > 0 ? ["Sending", "good"] : ["Idle", ""];
   if (history.rate("packets") > 0) return ["Receiving", hint ? "warn" : "good"];
@@ -91,6 +93,20 @@ function transmitterReadings({ packets, bytes, samples, airTime }, history) {
     ["Duty cycle", known(history.rate("airTime"), (x) => (x > 1.1 ? `${fixed(x, 1)} × real time` : percent(Math.min(x, 1)))), `${duration(airTime)} on air in all`],
     ["Packets sent", count(packets), `${si(samples, "")} samples`],
     ["Sent", si(bytes, "B"), "since the start"],
+  ];
+}
+
+function linkReadings({ link, receiver }, history) {
+  const whenUp = (value, detail) => (link.state === "up" ? [value, detail] : [NONE, "no link"]);
+  const rate = (bytes) => known(history.rate(bytes), (x) => si(8 * x, "bit/s"));
+  const lost = history.recent("burstsLost", WINDOW), all = history.recent("bursts", WINDOW);
+  return [
+    ["Sending", ...whenUp(rate("acknowledged"), `${link.mcs}, boost ${fixed(link.boost, 1)} dB`)],
+    ["Receiving", ...whenUp(rate("received"), link.peerMCS)],
+    ["SNR", ...whenUp(`${fixed(link.snr, 1)} dB`, `${fixed(link.peerSNR, 1)} dB at the peer`)],
+    ["Bursts lost", known(lost / all, percent), `${count(lost)} of ${count(all)} sent in ${WINDOW} s`, lost > 0.3 * all ? "bad" : ""],
+    ["Turnaround", ...whenUp(`${fixed(1000 * link.turnaround, 0)} ms`, `${si(link.queued, "B")} queued`)],
+    ["Duty cycle", known(history.rate("airTime"), (x) => percent(Math.min(x, 1))), `input level ${fixed(receiver.level, 0)} dBFS`],
   ];
 }
 

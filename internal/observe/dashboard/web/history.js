@@ -20,6 +20,10 @@ export class History {
       sentPackets: tx?.packets ?? 0,
       sentBytes: tx?.bytes ?? 0,
       airTime: tx?.airTime ?? 0,
+      acknowledged: state.link?.acknowledged ?? 0,
+      received: state.link?.received ?? 0,
+      bursts: state.link?.bursts ?? 0,
+      burstsLost: state.link?.burstsLost ?? 0,
     };
     if (last && now.time - last.time < INTERVAL) return;
     this.#last = now;
