@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
+	"github.com/ofdmlink/ofdmlink/link/internal/rate"
 	"github.com/ofdmlink/ofdmlink/link/internal/wire"
 	"github.com/ofdmlink/ofdmlink/modem"
 )
@@ -34,8 +35,9 @@ type Config struct {
 	// Lifetime is how long a datagram is tried before it is given up. Zero means 6 s, or three
 	// times what 1500 bytes take at the slowest MCS and the duty cycle, if that is longer.
 	Lifetime time.Duration
-	// Workers is as in modem.ReceiverConfig.
+	// Workers and Search are as in modem.ReceiverConfig.
 	Workers int
+	Search  float64
 	// Notify, if not nil, hears of each Event, in order. It must not block.
 	Notify func(Event)
 	// Observe, if not nil, sees every frame that the modem receives. It must neither block nor keep the frame.
@@ -49,7 +51,7 @@ func (c Config) Check() error {
 	if err := c.normalise(); err != nil {
 		return err
 	}
-	_, err := modes(c)
+	_, err := rate.Modes(c.transmitter())
 	return err
 }
 

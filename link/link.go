@@ -68,13 +68,13 @@ func (l *Link) assemble(source radio.Source) (err error) {
 	if err = c.normalise(); err != nil {
 		return err
 	}
-	if l.modes, err = modes(*c); err != nil {
+	if l.modes, err = rate.Modes(c.transmitter()); err != nil {
 		return err
 	}
 	if l.transmitter, err = modem.NewTransmitter(l.sink, c.transmitter()); err != nil {
 		return err
 	}
-	if l.receiver, err = modem.NewReceiver(source, modem.ReceiverConfig{Profile: c.Profile, Workers: c.Workers}); err != nil {
+	if l.receiver, err = modem.NewReceiver(source, modem.ReceiverConfig{Profile: c.Profile, Workers: c.Workers, Search: c.Search}); err != nil {
 		return err
 	}
 	l.machine, err = protocol.New(protocol.Config{

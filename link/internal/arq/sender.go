@@ -67,7 +67,6 @@ func (s *Sender) Lose(span Span) { s.lost.add(Span{max(span.From, s.base), span.
 func (s *Sender) GiveUp(offset int64) {
 	s.moveBase(max(offset, s.base))
 	s.next = max(s.next, s.base)
-	s.lost.removeBelow(s.base)
 }
 
 // Skipping reports whether the peer may still be waiting for bytes that were given up.
@@ -80,4 +79,5 @@ func (s *Sender) moveBase(offset int64) {
 	offset = s.acked.advance(offset)
 	s.kept.Next(int(offset - s.base))
 	s.base = offset
+	s.lost.removeBelow(offset)
 }

@@ -132,6 +132,12 @@ func (o *Outbox) Acknowledge(p Piece) {
 	}
 }
 
+// AcknowledgeStream takes the peer's Held chunk.
+func (o *Outbox) AcknowledgeStream(held wire.Chunk) {
+	out := &o.stream.out
+	o.Acknowledge(Piece{lane: wire.StreamLane, span: arq.Span{From: out.Base(), To: min(held.Offset.Near(out.Base()), out.Sent())}})
+}
+
 // Lose has a piece sent again, if it still matters.
 func (o *Outbox) Lose(p Piece) {
 	l := &o.lanes[p.lane]

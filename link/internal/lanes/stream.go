@@ -81,6 +81,11 @@ func (s *Stream) Fail(err error) {
 // Begun reports whether a byte may have crossed, so that no other session can take the stream over.
 func (s *Stream) Begun() bool { return s.heard || s.written > 0 && s.out.Sent() > 0 }
 
+// Held is the chunk that acknowledges all that has come in order, whichever bursts brought it.
+func (s *Stream) Held() wire.Chunk {
+	return wire.Chunk{Kind: wire.Held, Offset: wire.Shorten(s.in.Ordered())}
+}
+
 // Full reports whether the peer should pause.
 func (s *Stream) Full() bool { return s.unread() >= fullAt }
 

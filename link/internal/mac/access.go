@@ -90,7 +90,7 @@ func (a *Access) Next(due time.Duration, urgent bool) time.Duration {
 	if a.Duplex {
 		return at
 	}
-	clearAt := a.others.clearAt
+	clearAt := max(a.others.clearAt, a.others.strangerAt+a.quiet())
 	if a.phase != replying || !a.prompt {
 		clearAt = max(clearAt, a.others.sensedAt+a.quiet())
 	}
@@ -113,7 +113,7 @@ func (a *Access) duplexDeadline() time.Duration { return a.askedAt + 2*a.timeout
 func (a *Access) retryWait(urgent bool) time.Duration {
 	wait := a.timeout()
 	if a.opened {
-		wait += a.Round()
+		wait += a.opening()
 	}
 	// The two peers draw from ranges of their own, so that their tries seldom cross.
 	span := a.trip()/2 + time.Duration(min(2+a.misses, 6))*a.Short
@@ -156,7 +156,7 @@ func (a *Access) End(endAt time.Duration, flags wire.Flags) {
 	}
 	a.asked = ask || a.Duplex && a.asked
 	a.endAt, a.opened, a.freed = endAt, flags.Has(wire.Open), !ask
-	if a.opened {
+	if a.others.yielded = false; a.opened {
 		a.others.open(endAt)
 	}
 	switch {
@@ -205,13 +205,14 @@ func (a *Access) Heard(now, air time.Duration, flags wire.Flags, current bool) {
 func (a *Access) Crossed(now time.Duration) bool { return now < a.endAt+a.Turnaround() }
 
 func (a *Access) takeOver(now time.Duration, flags wire.Flags) {
-	a.asked = false
+	// The peer has found the channel free since the other stations spoke.
+	a.asked, a.others.clearAt = false, min(a.others.clearAt, now)
 	switch {
 	case !flags.Has(wire.Ask):
 		a.phase, a.readyAt = idle, now
 	case flags.Has(wire.Open):
 		a.others.open(now)
-		a.phase, a.readyAt, a.prompt = replying, now+a.Round(), false
+		a.phase, a.readyAt, a.prompt = replying, now+a.opening(), false
 	default:
 		a.phase, a.readyAt, a.prompt = replying, now+answerTime, true
 	}

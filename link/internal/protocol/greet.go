@@ -16,15 +16,26 @@ import (
 type greetings struct {
 	random *rand.Rand
 	call   *secure.Call // ours, or nil
-	// recent has our latest calls, to know their echoes by.
-	recent [4]uint32
-	offers []offer
+	// Our own calls are kept to know their echoes by.
+	own, overheard calls
+	offers         []offer
 	// answer is the welcome or refusal to send next, or nil.
 	answer   []byte
 	refuseAt time.Duration // the earliest time for another refusal
 	// Until loyalUntil, only the peer that has just left is wanted.
 	former     string
 	loyalUntil time.Duration
+}
+
+// calls is the latest few.
+type calls [8]uint32
+
+func (c *calls) note(call uint32) (fresh bool) {
+	if fresh = !slices.Contains(c[:], call); fresh {
+		copy(c[1:], c[:])
+		c[0] = call
+	}
+	return fresh
 }
 
 // offer is a session that we have welcomed. It replaces the present one only once the caller uses it.
@@ -44,7 +55,7 @@ const (
 	// loyalRounds is how long a peer that has said goodbye has to come back.
 	loyalRounds = 48
 	// refusalRounds is the time between refusals.
-	refusalRounds = 16
+	refusalRounds = 64
 )
 
 func (g *greetings) offered(id wire.Short) *session {
@@ -79,7 +90,7 @@ func (m *Machine) vacant(now time.Duration) bool {
 // shouldCall has a station whose session goes unanswered call on every other try, in case the peer has dropped it.
 func (m *Machine) shouldCall(now time.Duration) bool {
 	s, misses := m.session, m.access.Misses()
-	return s == nil || !m.leaving.begun && misses%2 == 1 && (m.vacant(now) || !s.confirmed && misses > 2)
+	return !m.leaving.begun && misses%2 == 1 && (m.vacant(now) || !s.confirmed && misses > 2)
 }
 
 func (m *Machine) greeting(t wire.Type, call uint32, to string) wire.Greeting {
@@ -101,8 +112,7 @@ func (m *Machine) hello(now time.Duration) ([]byte, error) {
 		if g.call, err = m.keeper.Call(hello); err != nil {
 			return nil, err
 		}
-		copy(g.recent[1:], g.recent[:])
-		g.recent[0] = hello.Call
+		g.own.note(hello.Call)
 	}
 	return g.call.Hello.Append(m.burst[:0]), nil
 }
@@ -114,7 +124,7 @@ func (m *Machine) receiveGreeting(now time.Duration, h Heard) {
 	case err != nil:
 		m.counts.Rejected++
 	case g.From == m.config.Station:
-		if g.Type == wire.TypeHello && !slices.Contains(m.greetings.recent[:], g.Call) {
+		if g.Type == wire.TypeHello && !slices.Contains(m.greetings.own[:], g.Call) {
 			m.complain(g.From, ErrSameName, errkind.Errorf(ErrSameName, "another station is also called %s: give each a name of its own", g.From))
 		}
 	case g.Type == wire.TypeHello && (g.To == "" || g.To == m.config.Station) && !m.leaving.begun:
@@ -134,7 +144,11 @@ func (m *Machine) overhearGreeting(now time.Duration, g wire.Greeting, h Heard) 
 	m.counts.Foreign++
 	// Our own exchange need not wait for an answer to a hello that is likely to get none.
 	expected := g.Type == wire.TypeWelcome || g.Type == wire.TypeHello && m.state != Up
-	m.access.Overhear(now, h.Air, wire.Last|wire.Ask.If(expected), false)
+	m.access.Overhear(now, h.Air, wire.Last|wire.Open.If(!expected))
+	// Newcomers need a few openings to meet, but one that goes on calling in vain gets no more.
+	if m.greetings.overheard.note(g.Call) {
+		m.access.MakeRoom(now)
+	}
 }
 
 func (m *Machine) receiveHello(now time.Duration, hello wire.Greeting, h Heard) {
@@ -199,6 +213,9 @@ func (m *Machine) refuse(now time.Duration, hello wire.Greeting, busy bool) {
 	refusal := m.greeting(wire.TypeRefusal, hello.Call, hello.From)
 	refusal.Busy = busy
 	g.answer, g.refuseAt = refusal.Append(nil), now+refusalRounds*m.access.Round()
+	if m.state == Searching {
+		m.access.Reply(now)
+	}
 }
 
 func (m *Machine) wrongKey(theirs wire.Greeting) {

@@ -58,7 +58,10 @@ func (m *Machine) receiveData(now time.Duration, h Heard) {
 		return
 	case s == nil:
 		m.counts.Foreign++
-		m.access.Overhear(now, h.Air, header.Flags, header.Flags.Has(wire.Ask) && m.state == Up)
+		m.access.Overhear(now, h.Air, header.Flags)
+		if header.Flags.Has(wire.Ask) {
+			m.access.MakeRoom(now)
+		}
 		return
 	case header.Flags&wire.FromCaller == s.side():
 		return // our own, as a second radio hears it
@@ -99,6 +102,10 @@ func (m *Machine) open(s *session, burst []byte, number int64) (report wire.Repo
 func (m *Machine) store(now time.Duration, number int64) (stored bool) {
 	s := m.session
 	for _, c := range m.chunks {
+		if c.Kind == wire.Held {
+			m.out.AcknowledgeStream(c)
+			continue
+		}
 		if !m.in.Put(c, m.Stream()) {
 			return false
 		}

@@ -35,7 +35,7 @@ const (
 	// sharedTurn holds while there is interactive traffic, and hurriedTurn if some is in this very turn.
 	sharedTurn  = 2.25
 	hurriedTurn = 1.5
-	// openingTurn is short because the peer may have begun one too.
+	// openingTurn is short because the peer may have begun one too. It also tries an MCS that is in doubt.
 	openingTurn = 1.0
 )
 
@@ -128,7 +128,7 @@ func (m *Machine) beginTurn(now time.Duration) (Burst, error) {
 		answer := g.answer
 		g.answer = nil
 		return m.lone(now, answer, wire.Ask), nil
-	case m.shouldCall(now):
+	case m.session == nil || !reply && m.shouldCall(now):
 		hello, err := m.hello(now)
 		if err != nil {
 			return Burst{}, err
@@ -138,7 +138,7 @@ func (m *Machine) beginTurn(now time.Duration) (Burst, error) {
 	m.turn = turn{open: true, first: m.session.number + 1, began: max(now, m.airUntil), reply: reply, prompt: prompt}
 	if m.access.Misses() == 0 {
 		m.turn.allowed = m.pacer.Allowance(now)
-		if !reply && !m.session.duplex && now > m.session.heardAt+m.access.Round() {
+		if opening := !reply && now > m.session.heardAt+m.access.Round(); !m.session.duplex && (opening || m.rate.Shaken()) {
 			m.turn.allowed = min(m.turn.allowed, m.turnLimit(openingTurn))
 		}
 	}
@@ -147,7 +147,7 @@ func (m *Machine) beginTurn(now time.Duration) (Burst, error) {
 
 func (m *Machine) noteMisses(now time.Duration, before int) {
 	misses := m.access.Misses()
-	m.rate.Miss(misses)
+	m.rate.Miss(misses > 0)
 	if m.state == Searching {
 		return
 	}
@@ -246,7 +246,9 @@ func (m *Machine) compose(now time.Duration, choice rate.Choice, flags wire.Flag
 	b := wire.Header{Flags: flags, Session: s.ID, Number: wire.Shorten(s.number), Boost: choice.Boost}.Append(m.burst[:0])
 	b = wire.Report{Latest: wire.Shorten(s.window.Latest()), SNR: s.meter.SNR(), Bitmap: m.bitmap}.Append(b)
 	pieces := s.pieces.Len()
-	if flags.Has(wire.Ask) {
+	if flags.Has(wire.Bye) {
+		b = m.Stream().Held().Append(b)
+	} else if flags.Has(wire.Ask) {
 		b = m.out.Fill(now, b, choice.Bytes-s.Overhead(), &s.pieces)
 	}
 	m.burst = s.Seal(b, s.number)

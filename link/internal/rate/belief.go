@@ -9,6 +9,8 @@ import "math"
 type belief struct {
 	evidence [offsets][len(floors)]float64 // log likelihood
 	weight   [offsets][len(floors)]float64 // sums to 1
+	// The means of the two, by weight.
+	offset, floor float64
 }
 
 const (
@@ -55,9 +57,12 @@ func (b *belief) weigh(keep float64) {
 			sum += b.weight[i][j]
 		}
 	}
+	b.offset, b.floor = 0, 0
 	for i := range b.weight {
-		for j := range floors {
+		for j, floor := range floors {
 			b.weight[i][j] /= sum
+			b.offset += b.weight[i][j] * offset(i)
+			b.floor += b.weight[i][j] * floor.loss
 		}
 	}
 }

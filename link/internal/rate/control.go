@@ -26,12 +26,15 @@ type Control struct {
 
 	reported bool
 	snr      float64
-	misses   int
+	missed   bool // the peer has not heard our latest turn
+	unsteady bool // the SNR has jumped
+	shaken   bool
 
 	chances []float64 // of each mode, at present
 	bulk    int
-	trial   int // a faster mode that may work, or bulk
-	trialIn int // full bursts
+	// The modes to try beside bulk, or bulk if there is no call to.
+	faster, sturdier int
+	fullBursts       int
 }
 
 type tally struct{ arrived, lost float64 }
@@ -39,15 +42,16 @@ type tally struct{ arrived, lost float64 }
 const (
 	// ampleMargin, in dB, is where more boost would only disturb others.
 	ampleMargin = 12.0
-	// missPenalty, in dB, is the fade that one unanswered turn suggests.
-	missPenalty = 8.0
 	// The losses of one turn often have one cause, so no more than this many count.
 	independentLosses = 5.0
 	// Waiting for a repair holds up a lane about as much as sending this many more bursts would.
 	repairCost = 1.5
 	// Every so many full bursts, one tries a faster mode that has at least trialChance.
-	trialEvery  = 24
+	fasterEvery = 24
 	trialChance = 0.3
+	// While more than doubtfulLoss is put down to other causes than noise, a sturdier mode puts that to the test.
+	sturdierEvery = 6
+	doubtfulLoss  = 0.04
 )
 
 // NewControl chooses among modes. With fixedBoost each is always sent with its Boost.
@@ -69,7 +73,7 @@ func NewControl(modes []Mode, fixedBoost bool) *Control {
 
 // Reset forgets the channel.
 func (c *Control) Reset() {
-	c.belief, c.reported, c.misses = belief{}, false, 0
+	c.belief, c.reported = belief{}, false
 	clear(c.tallies)
 	c.belief.weigh(1)
 	c.rank()
@@ -104,23 +108,31 @@ func (c *Control) Count(mode, bytes int, arrived bool) {
 
 // Learn takes the SNR that the peer saw in the counted bursts. Evidence fades over memory.
 func (c *Control) Learn(now, memory time.Duration, snr float64) {
-	fading := c.reported && math.Abs(snr-c.snr) > fadeStep
+	jumped := c.reported && math.Abs(snr-c.snr) > fadeStep
+	// A lone fade explains its losses. Where the SNR keeps jumping, they have to buy a margin.
+	excused := !c.reported || jumped && !c.unsteady
+	var all tally
 	for i, t := range c.tallies {
-		if t.arrived+t.lost > 0 && !fading {
+		all = tally{all.arrived + t.arrived, all.lost + t.lost}
+		if t.arrived+t.lost > 0 && !excused {
 			share := min(1, independentLosses/t.lost)
-			c.belief.observe(snr-c.modes[i].Need, c.modes[i].Width, share*t.arrived, share*t.lost)
+			c.belief.observe(c.margin(i)-c.spareBoost(i), c.modes[i].Width, share*t.arrived, share*t.lost)
 		}
 	}
+	c.unsteady, c.shaken = jumped, jumped || all.lost > max(all.arrived, 1)
 	clear(c.tallies)
 	c.belief.weigh(math.Exp(-float64(now-c.learntAt) / float64(memory)))
-	c.snr, c.reported, c.learntAt, c.misses = snr, true, now, 0
+	c.snr, c.reported, c.learntAt, c.missed = snr, true, now, false
 	c.rank()
 }
 
-// Miss takes the number of turns in a row that the peer has not heard.
-func (c *Control) Miss(misses int) {
-	if misses != c.misses {
-		c.misses = misses
+// Shaken reports whether the latest report came as a surprise, so that the next is needed soon.
+func (c *Control) Shaken() bool { return c.shaken }
+
+// Miss takes whether the peer has missed our latest turn. Nothing is then assumed of the channel.
+func (c *Control) Miss(missed bool) {
+	if missed != c.missed {
+		c.missed = missed
 		c.rank()
 	}
 }
@@ -132,9 +144,11 @@ func (c *Control) Choose(backlog int, round time.Duration) Choice {
 		return c.Sturdiest()
 	}
 	if backlog > c.capacity[c.bulk] {
-		if c.trialIn--; c.trialIn < 0 {
-			c.trialIn = trialEvery
-			return c.choice(c.trial)
+		switch c.fullBursts++; {
+		case c.fullBursts%fasterEvery == 0:
+			return c.choice(c.faster)
+		case c.fullBursts%sturdierEvery == 1:
+			return c.choice(c.sturdier)
 		}
 		return c.Bulk()
 	}
@@ -150,19 +164,19 @@ func (c *Control) Choose(backlog int, round time.Duration) Choice {
 	return c.choice(best)
 }
 
-func (c *Control) blind() bool { return !c.reported || c.misses > 1 }
+func (c *Control) blind() bool { return !c.reported || c.missed }
 
-func (c *Control) margin(mode int) float64 {
-	return c.snr - missPenalty*float64(c.misses) - c.modes[mode].Need
-}
+func (c *Control) margin(mode int) float64 { return c.snr - c.modes[mode].Need }
 
 func (c *Control) choice(mode int) Choice {
-	boost := c.modes[mode].Boost
-	if !c.fixedBoost && !c.blind() {
-		spare := math.Floor(max(c.margin(mode)-ampleMargin, 0))
-		boost = max(boost-spare, 0)
+	return Choice{mode, c.modes[mode].Boost - c.spareBoost(mode), c.capacity[mode]}
+}
+
+func (c *Control) spareBoost(mode int) float64 {
+	if c.fixedBoost || c.blind() {
+		return 0
 	}
-	return Choice{mode, boost, c.capacity[mode]}
+	return min(math.Floor(max(c.margin(mode)-max(c.belief.offset, 0)-ampleMargin, 0)), c.modes[mode].Boost)
 }
 
 func (c *Control) speed(mode int) float64 {
@@ -170,7 +184,7 @@ func (c *Control) speed(mode int) float64 {
 }
 
 func (c *Control) rank() {
-	c.bulk, c.trial = c.slowest, c.slowest
+	c.bulk, c.faster, c.sturdier = c.slowest, c.slowest, c.slowest
 	if c.blind() {
 		return
 	}
@@ -183,10 +197,18 @@ func (c *Control) rank() {
 			c.bulk, best = i, goodput
 		}
 	}
-	c.trial = c.bulk
+	c.chooseTrials()
+}
+
+func (c *Control) chooseTrials() {
+	c.faster, c.sturdier = c.bulk, c.bulk
+	doubtful := c.belief.floor > doubtfulLoss
 	for i, p := range c.chances {
-		if c.speed(i) > 1.03*c.speed(c.bulk) && p >= trialChance && (c.trial == c.bulk || p > c.chances[c.trial]) {
-			c.trial = i
+		if c.speed(i) > 1.03*c.speed(c.bulk) && p >= trialChance && (c.faster == c.bulk || p > c.chances[c.faster]) {
+			c.faster = i
+		}
+		if doubtful && c.modes[i].Need < c.modes[c.bulk].Need-1 && (c.sturdier == c.bulk || c.speed(i) > c.speed(c.sturdier)) {
+			c.sturdier = i
 		}
 	}
 }

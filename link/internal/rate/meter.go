@@ -15,7 +15,7 @@ type Meter struct {
 const (
 	meterMemory = 300 * time.Millisecond
 	leastWeight = 0.125
-	// A fall of this many dB is a fade rather than scatter, and is followed at once.
+	// A change of this many dB is a fade rather than scatter, and is followed at once.
 	fadeStep = 4.0
 )
 
@@ -25,7 +25,7 @@ func (m *Meter) Add(now time.Duration, snr float64) {
 		return
 	}
 	weight := max(leastWeight, -math.Expm1(-float64(now-m.at)/float64(meterMemory)))
-	if !m.heard || m.Faded(snr) {
+	if !m.heard || math.Abs(snr-m.snr) > fadeStep {
 		weight = 1
 	}
 	m.snr, m.at, m.heard = m.snr+weight*(snr-m.snr), now, true

@@ -83,6 +83,7 @@ const (
 	Bytes ChunkKind = iota // the lane's bytes from Offset on
 	End                    // the same, and the last of them stands for the end of the stream
 	Skip                   // the bytes before Offset were given up
+	Held                   // the sender has the peer's stream up to Offset
 )
 
 // Chunk is a piece of a lane, which is a sequence of bytes that is delivered in order.
@@ -131,8 +132,10 @@ func (c Chunk) valid() bool {
 		return len(c.Data) > 0
 	case End:
 		return len(c.Data) > 0 && c.Lane == StreamLane
+	case Skip:
+		return len(c.Data) == 0 && c.Lane != StreamLane
 	}
-	return c.Kind == Skip && len(c.Data) == 0 && c.Lane != StreamLane
+	return c.Kind == Held && len(c.Data) == 0 && c.Lane == StreamLane
 }
 
 // In a lane, each datagram follows a prefix that has its port and its length.

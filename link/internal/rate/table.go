@@ -1,17 +1,16 @@
-package link
+package rate
 
 import (
 	"math"
 
 	"github.com/ofdmlink/ofdmlink/framing"
-	"github.com/ofdmlink/ofdmlink/link/internal/rate"
 	"github.com/ofdmlink/ofdmlink/modem"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 
-// modes describes the MCSs that a station may use.
-func modes(c Config) ([]rate.Mode, error) {
-	tx, err := modem.NewTransmitter(nowhere{c.Profile.Rate()}, c.transmitter())
+// Modes describes the MCS that c names, or else all of its profile's.
+func Modes(c modem.TransmitterConfig) ([]Mode, error) {
+	tx, err := modem.NewTransmitter(nowhere{c.Profile.Rate()}, c)
 	if err != nil {
 		return nil, err
 	}
@@ -19,36 +18,36 @@ func modes(c Config) ([]rate.Mode, error) {
 	if c.MCS != "" {
 		names = []string{c.MCS}
 	}
-	all := make([]rate.Mode, len(names))
+	all := make([]Mode, len(names))
 	for i, name := range names {
-		if all[i], err = describe(tx, name, c.transmitter().Boost); err != nil {
+		if all[i], err = describe(tx, name, c.Boost); err != nil {
 			return nil, err
 		}
 	}
 	return all, nil
 }
 
-func describe(tx *modem.Transmitter, name string, boost modem.Boost) (rate.Mode, error) {
+func describe(tx *modem.Transmitter, name string, boost modem.Boost) (Mode, error) {
 	if err := tx.SetMCS(name); err != nil {
-		return rate.Mode{}, err
+		return Mode{}, err
 	}
 	mcs, err := framing.ParseMCS(name)
 	if err != nil {
-		return rate.Mode{}, err
+		return Mode{}, err
 	}
 	if err := tx.SetBoost(modem.BoostAuto); err != nil {
-		return rate.Mode{}, err
+		return Mode{}, err
 	}
 	autoBoost := float64(tx.Boost())
-	m := rate.Mode{Name: mcs.String(), Boost: autoBoost}
+	m := Mode{Name: mcs.String(), Boost: autoBoost}
 	if boost != modem.BoostAuto {
 		m.Boost = float64(boost)
 	}
 	m.Need, m.Width = need(mcs, m.Boost, autoBoost)
-	for bytes := rate.Step; bytes <= modem.MaxPacket; bytes += rate.Step {
+	for bytes := Step; bytes <= modem.MaxPacket; bytes += Step {
 		air, err := tx.AirTime(bytes)
 		if err != nil {
-			return rate.Mode{}, err
+			return Mode{}, err
 		}
 		m.AirTimes = append(m.AirTimes, air)
 	}
@@ -65,7 +64,7 @@ var plainNeed = [...]float64{
 	22.5, 26,
 }
 
-// need gives rate.Mode's Need and Width. The distortion of the best boost costs
+// need gives Mode's Need and Width. The distortion of the best boost costs
 // 1 to 3 dB of what it gains, and that cost grows steeply with the boost.
 func need(mcs framing.MCS, boost, autoBoost float64) (snr, width float64) {
 	width = 0.15 + 0.5*mcs.Rate()
