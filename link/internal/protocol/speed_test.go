@@ -70,9 +70,9 @@ func TestTheMCSFallsAndRisesWithinATurnOrTwo(t *testing.T) {
 		r := copyStream(t, a, b)
 		w.run(second + time.Duration(seed)*100*ms)
 		for _, w.snr = range []float64{-10, 15} {
-			w.run(1300 * ms)
-			if got := w.throughput(r, 1300*ms); got < 0.6*w.bestGoodput() {
-				t.Errorf("seed %d, %v dB: %.0f of %.0f bit/s", seed, w.snr, got, w.bestGoodput())
+			moved, bulk := w.throughput(r, 1500*ms), a.rate.Bulk()
+			if got := 8 * a.rate.Speed() * w.chance(a.rate.Mode(bulk.Mode), bulk.Boost); got < 0.65*w.bestGoodput() || moved == 0 {
+				t.Errorf("seed %d, %v dB: the MCS gives %.0f of %.0f bit/s", seed, w.snr, got, w.bestGoodput())
 			}
 		}
 	}
