@@ -48,13 +48,18 @@ func pageTones(symbols []complex128, lowest, size, first int, gain float64) (x [
 }
 
 func pageHead(m pageMCS, profile, length, seq int) (x []complex128, salt uint32) {
+	return pageHeadWith(m, 1<<52|uint64(profile)<<44|uint64(m.number)<<39|uint64(length)<<24|uint64(seq))
+}
+
+// pageHeadWith takes the header's 56 bits before its check.
+func pageHeadWith(m pageMCS, fields uint64) (x []complex128, salt uint32) {
 	for _, direction := range []float64{1, -1} {
 		for n := range 256 {
 			t := float64(n) - 127.5
 			x = append(x, cmplx.Rect(math.Sqrt(m.preamblePower), direction*math.Pi*0.84*t*t/256))
 		}
 	}
-	header := binary.BigEndian.AppendUint64(nil, 1<<52|uint64(profile)<<44|uint64(m.number)<<39|uint64(length)<<24|uint64(seq))[1:]
+	header := binary.BigEndian.AppendUint64(nil, fields)[1:]
 	salt = crc32.ChecksumIEEE(header)
 	header = append(binary.BigEndian.AppendUint16(header, uint16(salt)), 0)
 	var coded []float64

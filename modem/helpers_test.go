@@ -110,13 +110,18 @@ func through(samples []complex64, preset string, snr float64, adjust ...func(*si
 
 // reception is all that a receiver gave.
 type reception struct {
-	frames []modem.Frame
+	frames   []modem.Frame
+	stations []modem.StationStats
 	modem.ReceiverStats
 }
 
-func receiveFrom(t testing.TB, source radio.Source, config modem.ReceiverConfig) (r reception) {
+func receiveFrom(t testing.TB, source radio.Source, config modem.ReceiverConfig) reception {
 	t.Helper()
-	rx := must(modem.NewReceiver(source, config))
+	return receiveWith(t, must(modem.NewReceiver(source, config)))
+}
+
+func receiveWith(t testing.TB, rx *modem.Receiver) (r reception) {
+	t.Helper()
 	err := rx.Run(context.Background(), func(f *modem.Frame) error {
 		for _, figure := range []float64{f.SNR, f.CFO, f.ClockPPM} {
 			if math.IsNaN(figure) || math.IsInf(figure, 0) {
@@ -131,7 +136,7 @@ func receiveFrom(t testing.TB, source radio.Source, config modem.ReceiverConfig)
 	if err != nil {
 		t.Fatal(err)
 	}
-	r.ReceiverStats = rx.Stats()
+	r.ReceiverStats, r.stations = rx.Stats(), rx.Stations()
 	return r
 }
 
@@ -201,7 +206,7 @@ func forEach(t *testing.T, profiles []string, test func(*testing.T, mode)) {
 
 func (r reception) packets() (packets [][]byte) {
 	for _, f := range r.frames {
-		if f.OK {
+		if f.OK && f.Kind != modem.KindIdentification {
 			packets = append(packets, f.Data)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
+	"github.com/ofdmlink/ofdmlink/internal/phy/drift"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/cp"
 )
@@ -26,8 +27,10 @@ func (m *meter) measure(y, symbols, header, headerSymbols []complex64) (snr, clo
 	m.constraint.Truncate(m.fit[:], m.raw[:])
 	vec.Sub(m.raw[:], m.raw[:], m.fit[:])
 	noise := max(vec.Energy(m.raw[:])/used/(1-fitted), scheme.MinNoise)
-	snr = block.SNR(y, noise)
-	return snr, m.clock(header, headerSymbols, snr)
+	clock = m.clock(header, headerSymbols, block.SNR(y, noise))
+	// What the clock offset smears between carriers is not the channel's noise.
+	smear := float32(drift.Offsets{Clock: clock}.ClockHarm(carriers, scheme.Band)) * vec.Energy(y) / used
+	return block.SNR(y, max(noise-smear, noise/4)), clock
 }
 
 // clock is the clock offset that the channel's slide from the header to the payload shows.
