@@ -35,6 +35,7 @@ var sections = []section{
 	{"sensitivity", sensitivity},
 	{"profiles", profiles},
 	{"widths", widths},
+	{"small", small},
 	{"boost", boost},
 	{"mcs", mcsTable},
 	{"link-speed", linkSpeed},

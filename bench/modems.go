@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -23,13 +24,16 @@ const (
 
 // contender is a modem that writes sentFile and reads airFile.
 type contender struct {
-	name     string
-	antennas int
-	transmit func(packets int) job
-	receive  job
+	name       string
+	antennas   int
+	packetSize int // 0 for packetBytes
+	transmit   func(packets int) job
+	receive    job
 	// delivered counts the good packets of a run of receive.
 	delivered func(w *workdir, u usage) (float64, error)
 }
+
+func (c contender) bytes() int { return cmp.Or(c.packetSize, packetBytes) }
 
 var ours = withProfile("ksp", 1)
 
@@ -71,7 +75,7 @@ func (w *workdir) record(c contender, packets int) (recording, error) {
 		return recording{}, err
 	}
 	defer payload.Close()
-	if _, err := io.CopyN(payload, rand.NewChaCha8([32]byte{}), int64(packets*packetBytes)); err != nil {
+	if _, err := io.CopyN(payload, rand.NewChaCha8([32]byte{}), int64(packets*c.bytes())); err != nil {
 		return recording{}, err
 	}
 	if _, err := w.run(c.transmit(packets)); err != nil {
@@ -85,7 +89,9 @@ func (w *workdir) record(c contender, packets int) (recording, error) {
 func (r recording) burst() float64 { return r.samples/r.packets - gapSamples }
 
 // snr converts an Eb/N0, where Eb is all of a burst's energy per payload bit.
-func (r recording) snr(ebN0 float64) float64 { return ebN0 + 10*math.Log10(8*packetBytes/r.burst()) }
+func (r recording) snr(ebN0 float64) float64 {
+	return ebN0 + 10*math.Log10(8*float64(r.bytes())/r.burst())
+}
 
 // air passes the recording through a channel at an Eb/N0.
 func (r recording) air(channel string, ebN0 float64, flags ...string) error {
