@@ -12,7 +12,6 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/phy/drift"
 	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
-	"github.com/ofdmlink/ofdmlink/internal/phy/search"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 
@@ -34,9 +33,6 @@ type acquisition struct {
 
 const never = math.MaxInt64
 
-// maxLanes is the most bursts that a search follows at once.
-const maxLanes = 16
-
 func newAcquisition(r *Receiver, pool *pool) *acquisition {
 	a := &acquisition{
 		r: r, pool: pool, head: r.profile.p.Head,
@@ -49,16 +45,6 @@ func newAcquisition(r *Receiver, pool *pool) *acquisition {
 		a.addLane().open(0)
 	}
 	return a
-}
-
-func (a *acquisition) addLane() (l *lane) {
-	if last := len(a.spare) - 1; last >= 0 {
-		l, a.spare = a.spare[last], a.spare[:last]
-	} else {
-		l = newLane(a.head, a.r.profile.Antennas())
-	}
-	a.lanes = append(a.lanes, l)
-	return l
 }
 
 func (a *acquisition) run(ctx context.Context) {
@@ -138,52 +124,6 @@ func (a *acquisition) search() {
 	}
 	a.searchLane(a.lanes[0])
 	a.dispatchComplete(a.lanes[0])
-}
-
-// followSightings opens a lane for each, and moves all lanes on by the lookout's latest block.
-func (a *acquisition) followSightings(sightings []search.Sighting) {
-	for _, s := range sightings {
-		if l := a.laneFor(s); l != nil {
-			l.watch(a.lookout.splitter, s, (a.r.plan.centre-a.r.info.Offset)/a.r.profile.Rate())
-		}
-	}
-	for _, l := range a.lanes {
-		l.tuner.Read(l.history)
-		a.searchLane(l)
-	}
-	for _, l := range a.lanes {
-		if !slices.ContainsFunc(a.lanes, func(o *lane) bool { return o.precedes(l) }) {
-			a.dispatchComplete(l)
-		}
-	}
-	a.closeLanes()
-}
-
-// closeLanes puts aside those that have nothing more to give.
-func (a *acquisition) closeLanes() {
-	open := a.lanes[:0]
-	for _, l := range a.lanes {
-		if l.searching() || len(l.pending) > 0 {
-			open = append(open, l)
-		} else {
-			a.spare = append(a.spare, l)
-		}
-	}
-	a.lanes = open
-}
-
-// laneFor returns a new lane, or else that of the faintest sighting that is fainter and has no header yet, or nil.
-func (a *acquisition) laneFor(s search.Sighting) (faintest *lane) {
-	if len(a.lanes) < maxLanes {
-		return a.addLane()
-	}
-	level := s.Level
-	for _, l := range a.lanes {
-		if len(l.pending) == 0 && l.level < level {
-			faintest, level = l, l.level
-		}
-	}
-	return faintest
 }
 
 func (a *acquisition) searchLane(l *lane) {

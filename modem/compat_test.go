@@ -11,7 +11,6 @@ import (
 	"testing"
 
 	"github.com/ofdmlink/ofdmlink/modem"
-	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/iqfile"
 )
 
@@ -72,8 +71,7 @@ func recordProfile(t *testing.T, p *modem.Profile, path string) {
 func TestEveryProfileHasARecording(t *testing.T) {
 	for _, name := range modem.Profiles() {
 		p := must(modem.LoadProfile(name))
-		format := must(modem.NewTransmitter(drain{radio.Info{Rate: p.Rate(), Channels: p.Antennas()}}, modem.TransmitterConfig{Profile: p})).AirFormat()
-		path := filepath.Join("testdata", "air", fmt.Sprint("v", format), name+".cs8")
+		path := filepath.Join("testdata", "air", fmt.Sprint("v", p.AirFormat()), name+".cs8")
 		switch _, err := os.Stat(path); {
 		case err == nil:
 		case *record:

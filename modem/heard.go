@@ -28,8 +28,8 @@ const (
 	spur = 20_000
 )
 
-// overlaps tells whether two bursts share some of their band.
-func (b heardBurst) overlaps(o heardBurst) bool { return math.Abs(b.frequency-o.frequency) < 0.85 }
+// overlaps tells whether two bursts share most of their band.
+func (b heardBurst) overlaps(o heardBurst) bool { return math.Abs(b.frequency-o.frequency) < 0.4 }
 
 // twin tells whether two bursts have the same header at the same time.
 func (b heardBurst) twin(o heardBurst) bool {

@@ -75,10 +75,13 @@ func (l *lane) searching() bool {
 	return l.until >= l.from && (l.finder.Reading() || l.finder.Oldest() <= l.until)
 }
 
+// busy tells whether the lane may yet give a frame.
+func (l *lane) busy() bool { return l.searching() || len(l.pending) > 0 }
+
 // precedes tells whether the lane may yet give a frame that a station sent before that of another lane.
 func (l *lane) precedes(other *lane) bool {
 	const sameStation = 0.05
-	return l.from < other.from && math.Abs(l.centre-other.centre) < sameStation && l.searching()
+	return l.from < other.from && math.Abs(l.centre-other.centre) < sameStation && l.busy()
 }
 
 // next returns the next burst that the lane is for, or false if it needs more samples.

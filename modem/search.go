@@ -39,7 +39,8 @@ func planSearch(p *Profile, info radio.Info, hz float64) (searchPlan, error) {
 	if wide := own >= profile.UsualOffset; wide && wanted <= own || info.Rate <= p.Rate() {
 		return plan, nil
 	}
-	edge := (info.Rate - p.Bandwidth()) / 2
+	// A robust MCS decodes without the quarter of its band that may then lie outside the stream.
+	edge := info.Rate/2 - p.Bandwidth()/4
 	low, high := max(info.Offset-wanted, -edge), min(info.Offset+wanted, edge)
 	plan.centre, plan.reach = (low+high)/2, (high-low)/2
 	plan.passband = min(plan.reach+search.StopEdge*p.Rate(), max(0.46*info.Rate, plan.passband))

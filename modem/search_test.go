@@ -183,3 +183,16 @@ func TestASearchWorksAtAnyLevel(t *testing.T) {
 		b.search(t, scaled(air, gain), 0).expect(t, packets)
 	}
 }
+
+func TestFramesAfterOneThatWasCutShortStayInOrder(t *testing.T) {
+	for _, later := range []int{3, 25} {
+		b, short := bandOf("ksp-200k"), randomPackets(later, 20)
+		long := randomPackets(1, modem.MaxPacket)
+		cut := len(b.sendAt(0, long))
+		sent := b.sendAt(30e3, slices.Concat(long, short))
+		got := b.search(t, b.through(slices.Delete(sent, cut/10, cut-1000), "awgn", 20), 0)
+		if got.expect(t, short); later < 8 && (got.frames[0].Seq != 0 || got.Restarts > 0) {
+			t.Errorf("frame %d comes first: %+v", got.frames[0].Seq, got.ReceiverStats)
+		}
+	}
+}
