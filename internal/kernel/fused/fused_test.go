@@ -78,6 +78,24 @@ func TestSumUpTo(t *testing.T) {
 	})
 }
 
+func TestRunsAreCopiedAndNothingElse(t *testing.T) {
+	simdtest.EachLength(t, func(t *testing.T, n int) {
+		dst, src := simdtest.FencedNoise(t, 1, n+9), simdtest.FencedNoise(t, 2, n+5)
+		want := slices.Clone(dst)
+		var runs Runs
+		for _, run := range [][3]int{{1, 5, n}, {0, 0, 0}, {n + 6, 0, 3}} {
+			runs.Add(run[0], run[1], run[2])
+			copy(want[run[0]:], src[run[1]:][:run[2]])
+		}
+		if runs.Copy(dst, src); !slices.Equal(dst, want) {
+			t.Fatalf("a run of %d: got %v, want %v", n, dst, want)
+		}
+		if !simdtest.Panics(func() { runs.Copy(dst[1:], src) }) || !simdtest.Panics(func() { runs.Copy(dst, src[1:]) }) {
+			t.Fatalf("a run of %d went past the end of a slice", n)
+		}
+	})
+}
+
 func TestChunks(t *testing.T) {
 	simdtest.Run(t, func(t *testing.T) {
 		for _, n := range []int{0, 1, 2, simdtest.Longest} {

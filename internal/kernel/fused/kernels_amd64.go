@@ -74,6 +74,23 @@ func sumUpToAVX2(a []float32, ceiling float32) (sum float32, above int)
 //go:noescape
 func sumUpToAVX512(a []float32, ceiling float32) (sum float32, above int)
 
+func copyRuns(dst, src []complex64, runs [][3]int) {
+	switch simd.Active {
+	case simd.AVX512:
+		copyRunsAVX512(dst, src, runs)
+	case simd.AVX2:
+		copyRunsAVX2(dst, src, runs)
+	default:
+		copyRunsGo(dst, src, runs)
+	}
+}
+
+//go:noescape
+func copyRunsAVX2(dst, src []complex64, runs [][3]int)
+
+//go:noescape
+func copyRunsAVX512(dst, src []complex64, runs [][3]int)
+
 func chunkEnergy(dst []float32, a []complex64) {
 	switch simd.Active {
 	case simd.AVX512:

@@ -965,6 +965,105 @@ skip5:
 	VZEROUPPER
 	RET
 
+// func copyRunsAVX2(dst []complex64, src []complex64, runs [][3]int)
+// Requires: AVX
+TEXT ·copyRunsAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ runs_base+48(FP), DX
+	XORL BX, BX
+	MOVQ runs_len+56(FP), SI
+	CMPQ BX, SI
+	JGE  skip1
+
+loop2:
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*8), DI
+	MOVQ 8(DX), R8
+	LEAQ (CX)(R8*8), R8
+	MOVQ 16(DX), R9
+	XORL R10, R10
+	LEAQ -3(R9), R11
+	CMPQ R10, R11
+	JGE  skip3
+
+loop4:
+	VMOVUPS (R8)(R10*8), Y0
+	VMOVUPS Y0, (DI)(R10*8)
+	ADDQ    $+4, R10
+	CMPQ    R10, R11
+	JLT     loop4
+
+skip3:
+	CMPQ       R10, R9
+	JGE        skip5
+	LEAQ       edge<>+32(SB), R11
+	MOVQ       R10, R12
+	SUBQ       R9, R12
+	VMOVUPS    (R11)(R12*4), X0
+	VMOVUPS    (R11)(R12*8), Y0
+	VMASKMOVPS (R8)(R10*8), Y0, Y1
+	VMASKMOVPS Y1, Y0, (DI)(R10*8)
+
+skip5:
+	ADDQ $+24, DX
+	INCQ BX
+	CMPQ BX, SI
+	JLT  loop2
+
+skip1:
+	VZEROUPPER
+	RET
+
+// func copyRunsAVX512(dst []complex64, src []complex64, runs [][3]int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·copyRunsAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ runs_base+48(FP), DX
+	XORL BX, BX
+	MOVQ runs_len+56(FP), SI
+	CMPQ BX, SI
+	JGE  skip1
+
+loop2:
+	MOVQ (DX), DI
+	LEAQ (AX)(DI*8), DI
+	MOVQ 8(DX), R8
+	LEAQ (CX)(R8*8), R8
+	MOVQ 16(DX), R9
+	XORL R10, R10
+	LEAQ -7(R9), R11
+	CMPQ R10, R11
+	JGE  skip3
+
+loop4:
+	VMOVUPS (R8)(R10*8), Z0
+	VMOVUPS Z0, (DI)(R10*8)
+	ADDQ    $+8, R10
+	CMPQ    R10, R11
+	JLT     loop4
+
+skip3:
+	CMPQ      R10, R9
+	JGE       skip5
+	SUBQ      R10, R9
+	MOVL      $0x000000ff, R11
+	BZHIL     R9, R11, R11
+	KMOVB     R11, K1
+	VMOVUPD.Z (R8)(R10*8), K1, Z0
+	VMOVUPD   Z0, K1, (DI)(R10*8)
+
+skip5:
+	ADDQ $+24, DX
+	INCQ BX
+	CMPQ BX, SI
+	JLT  loop2
+
+skip1:
+	VZEROUPPER
+	RET
+
 // func chunkEnergyAVX2(dst []float32, a []complex64)
 // Requires: AVX
 TEXT ·chunkEnergyAVX2(SB), NOSPLIT, $0-48

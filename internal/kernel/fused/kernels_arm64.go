@@ -42,6 +42,15 @@ func sumUpTo(a []float32, ceiling float32) (sum float32, above int) {
 	}
 }
 
+func copyRuns(dst, src []complex64, runs [][3]int) {
+	switch simd.Active {
+	case simd.NEON:
+		copyRunsNEON(dst, src, runs)
+	default:
+		copyRunsGo(dst, src, runs)
+	}
+}
+
 func chunkEnergy(dst []float32, a []complex64) {
 	switch simd.Active {
 	case simd.NEON:
@@ -71,6 +80,9 @@ func momentsNEON(a []complex64) (sum, sumSquares complex64, energy, peak float32
 
 //go:noescape
 func sumUpToNEON(a []float32, ceiling float32) (sum float32, above int)
+
+//go:noescape
+func copyRunsNEON(dst, src []complex64, runs [][3]int)
 
 //go:noescape
 func chunkEnergyNEON(dst []float32, a []complex64)

@@ -660,6 +660,63 @@ skip5:
 	MOVD R0, above+40(FP)
 	RET
 
+// func copyRunsNEON(dst, src []complex64, runs [][3]int)
+TEXT ·copyRunsNEON(SB), NOSPLIT, $0-72
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD runs_base+48(FP), R2
+	MOVD runs_len+56(FP), R3
+	SUBS $1, R3
+	BLT skip1
+
+loop2:
+	MOVD.P 8(R2), R4
+	ADD R4<<3, R0, R4
+	MOVD.P 8(R2), R5
+	ADD R5<<3, R1, R5
+	MOVD.P 8(R2), R6
+	SUBS $8, R6
+	BLT skip3
+
+loop4:
+	MOVD $64, R7
+	WORD $0x4cc720a0 // ld1 {v0.16b, v1.16b, v2.16b, v3.16b}, [x5], x7
+	WORD $0xac810480 // stp q0, q1, [x4], #32
+	WORD $0xac810c82 // stp q2, q3, [x4], #32
+	SUBS $8, R6
+	BGE loop4
+
+skip3:
+	ADD $8, R6
+	TST $4, R6
+	BEQ skip5
+	MOVD $32, R7
+	WORD $0x4cc7a0a0 // ld1 {v0.16b, v1.16b}, [x5], x7
+	WORD $0xac810480 // stp q0, q1, [x4], #32
+
+skip5:
+	TST $2, R6
+	BEQ skip6
+	MOVD $16, R7
+	WORD $0x4cc770a0 // ld1 {v0.16b}, [x5], x7
+	WORD $0x3c810480 // str q0, [x4], #16
+
+skip6:
+	TST $1, R6
+	BEQ skip7
+	MOVD $8, R6
+	WORD $0xfd4000a0 // ldr d0, [x5]
+	ADD R6, R5
+	WORD $0xfc008480 // str d0, [x4], #8
+
+skip7:
+	SUBS $1, R3
+	BGE loop2
+
+skip1:
+	ADD $1, R3
+	RET
+
 // func chunkEnergyNEON(dst []float32, a []complex64)
 TEXT ·chunkEnergyNEON(SB), NOSPLIT, $0-48
 	MOVD dst_base+0(FP), R0
@@ -735,13 +792,13 @@ loop2:
 	WORD $0x4e2bcd6a // fmla v10.4s, v11.4s, v11.4s
 	WORD $0x4e2dcdac // fmla v12.4s, v13.4s, v13.4s
 	WORD $0x4e2fcdee // fmla v14.4s, v15.4s, v15.4s
-	WORD $0x6e22f400 // fmaxp v0.4s, v0.4s, v2.4s
-	WORD $0x6e26f481 // fmaxp v1.4s, v4.4s, v6.4s
-	WORD $0x6e2af502 // fmaxp v2.4s, v8.4s, v10.4s
-	WORD $0x6e2ef583 // fmaxp v3.4s, v12.4s, v14.4s
-	WORD $0x6e21f400 // fmaxp v0.4s, v0.4s, v1.4s
-	WORD $0x6e23f441 // fmaxp v1.4s, v2.4s, v3.4s
-	WORD $0x6e21f400 // fmaxp v0.4s, v0.4s, v1.4s
+	WORD $0x4e22f400 // fmax v0.4s, v0.4s, v2.4s
+	WORD $0x4e26f481 // fmax v1.4s, v4.4s, v6.4s
+	WORD $0x4e2af502 // fmax v2.4s, v8.4s, v10.4s
+	WORD $0x4e2ef583 // fmax v3.4s, v12.4s, v14.4s
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
+	WORD $0x4e23f441 // fmax v1.4s, v2.4s, v3.4s
+	WORD $0x4e21f400 // fmax v0.4s, v0.4s, v1.4s
 	WORD $0x6e20f400 // fmaxp v0.4s, v0.4s, v0.4s
 	WORD $0x6e20f400 // fmaxp v0.4s, v0.4s, v0.4s
 	WORD $0xbc004400 // str s0, [x0], #4

@@ -12,6 +12,8 @@ func moments(a []complex64) (sum, sumSquares complex64, energy, peak float32) { 
 
 func sumUpTo(a []float32, ceiling float32) (sum float32, above int) { return sumUpToGo(a, ceiling) }
 
+func copyRuns(dst, src []complex64, runs [][3]int) { copyRunsGo(dst, src, runs) }
+
 func chunkEnergy(dst []float32, a []complex64) { chunkEnergyGo(dst, a) }
 
 func chunkPeak(dst []float32, a []complex64) { chunkPeakGo(dst, a) }

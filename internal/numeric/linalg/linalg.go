@@ -5,6 +5,7 @@ package linalg
 import (
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/fused"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/scalar"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
 )
@@ -82,7 +83,7 @@ func (m *Matrix) Toeplitz(lags []complex64) {
 // Cholesky holds the inverse of the factor L of a Hermitian positive definite
 // matrix A = LLᴴ, so that a solution is two products. The zero value is ready for Factor.
 type Cholesky struct {
-	columns            Matrix // of L
+	columns            Matrix // of L, below the diagonal
 	inverse, transpose Matrix // L⁻¹
 	row, sum           []complex64
 }
@@ -95,8 +96,9 @@ func (c *Cholesky) Factor(a *Matrix, ridge float32) {
 	n := a.Rows
 	for _, m := range [...]*Matrix{&c.columns, &c.inverse, &c.transpose} {
 		m.Resize(n, n)
-		clear(m.Data)
 	}
+	clear(c.inverse.Data)
+	clear(c.transpose.Data)
 	c.row, c.sum = scratch.Resize(c.row, n), scratch.Resize(c.sum, n)
 	in, columns := a.Data, c.columns.Data
 	for j := range n {
@@ -109,7 +111,7 @@ func (c *Cholesky) Factor(a *Matrix, ridge float32) {
 		scale := 1 / stat.Sqrt(max(diagonal-real(below[0]), minPivot*diagonal, 1e-30))
 		column := columns[j*n+j:][:len(below)]
 		for i := 1; i < len(below); i++ {
-			column[i] = times(in[(j+i)*n+j]-below[i], scale)
+			column[i] = scalar.TimesReal(in[(j+i)*n+j]-below[i], scale)
 		}
 		c.invertRow(row, scale)
 	}
@@ -147,5 +149,3 @@ func (c *Cholesky) Solve(x []complex64) {
 	c.Whiten(x)
 	c.Finish(x)
 }
-
-func times(x complex64, a float32) complex64 { return complex(real(x)*a, imag(x)*a) }

@@ -1,12 +1,22 @@
 package drift
 
 // vector is a phase, its advance per block, and the change of that per block.
-type vector [3]float64
+// It is a struct, which Go keeps in registers, and not an array.
+type vector struct{ phase, advance, change float64 }
 
-func (v vector) dot(o vector) float64 { return v[0]*o[0] + v[1]*o[1] + v[2]*o[2] }
+func (v vector) dot(o vector) float64 {
+	return v.phase*o.phase + v.advance*o.advance + v.change*o.change
+}
+
+// plus is v + k·o.
+func (v vector) plus(k float64, o vector) vector {
+	return vector{v.phase + k*o.phase, v.advance + k*o.advance, v.change + k*o.change}
+}
 
 // next is the vector one block later.
-func (v vector) next() vector { return vector{v[0] + v[1] + v[2]/2, v[1] + v[2], v[2]} }
+func (v vector) next() vector {
+	return vector{v.phase + v.advance + v.change/2, v.advance + v.change, v.change}
+}
 
 // kalman holds what is expected of the next block.
 type kalman struct {
@@ -37,21 +47,18 @@ func newKalman(w Wander, scale float64) kalman {
 
 // update takes a block's observation, and moves on to the next block.
 func (k *kalman) update(o observation) kalmanStep {
-	p, first := &k.covariance, k.covariance[0]
-	s := kalmanStep{expected: k.state[0], surprise: o.phase - k.state[0], variance: first[0] + o.variance}
-	for i := range p {
-		s.gain[i] = first[i] / s.variance
-		k.state[i] += s.gain[i] * s.surprise
-		for j := range p {
-			p[i][j] -= s.gain[i] * first[j]
-		}
-		p[i] = p[i].next()
-	}
-	k.state = k.state.next()
-	moved := *p
-	for i := range p {
-		p[i] = vector{moved[0][i], moved[1][i], moved[2][i]}.next()
-		p[i][i] += k.unrest[i]
-	}
+	p := &k.covariance
+	first := p[0]
+	surprise, variance := o.phase-k.state.phase, first.phase+o.variance
+	gain := vector{}.plus(1/variance, first)
+	s := kalmanStep{k.state.phase, surprise, variance, gain}
+	k.state = k.state.plus(surprise, gain).next()
+
+	// The covariance moves on first within its rows, and then between them.
+	a, b, c := first.plus(-gain.phase, first).next(), p[1].plus(-gain.advance, first).next(), p[2].plus(-gain.change, first).next()
+	p[0], p[1], p[2] = a.plus(1, b).plus(0.5, c), b.plus(1, c), c
+	p[0].phase += k.unrest.phase
+	p[1].advance += k.unrest.advance
+	p[2].change += k.unrest.change
 	return s
 }

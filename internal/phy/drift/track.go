@@ -48,15 +48,17 @@ func (t *Tracker) Start(w Wander) {
 }
 
 // Expect returns the next block's likely phase, and its advance per block.
-func (t *Tracker) Expect() (phase, advance float64) { return t.filter.state[0], t.filter.state[1] }
+func (t *Tracker) Expect() (phase, advance float64) {
+	return t.filter.state.phase, t.filter.state.advance
+}
 
 // Observe takes the next block's gain with the expected phase taken out, and returns
 // the turn that it takes to be real. The gain's magnitude must be 1 over its phase's variance.
 func (t *Tracker) Observe(gain complex64) (turn float64) {
-	o := observe(t.filter.state[0], gain)
+	o := observe(t.filter.state.phase, gain)
 	t.seen = append(t.seen, o)
 	step := t.filter.update(o)
-	return step.gain[0] * step.surprise
+	return step.gain.phase * step.surprise
 }
 
 // Revise replaces a block's observation by a gain from which a phase was taken out.
@@ -88,8 +90,8 @@ func (t *Tracker) Smooth() []float64 {
 	var pull vector
 	for i := len(t.steps) - 1; i >= 0; i-- {
 		s := &t.steps[i]
-		pull = vector{pull[0], pull[0] + pull[1], pull[0]/2 + pull[1] + pull[2]}
-		pull[0] += s.surprise/s.variance - s.gain.dot(pull)
+		pull = vector{pull.phase, pull.phase + pull.advance, pull.phase/2 + pull.advance + pull.change}
+		pull.phase += s.surprise/s.variance - s.gain.dot(pull)
 		t.phases[i] = s.expected + s.variance*s.gain.dot(pull)
 	}
 	return t.phases

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/scalar"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/linalg"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
@@ -126,8 +127,10 @@ func (f *Fitter) factorActive(gram *linalg.Matrix, blocks float32) {
 	f.dense.blocks = 0
 	f.normal.Resize(len(f.active), len(f.active))
 	for j, tap := range f.active {
-		row := f.gather(f.normal.Row(j)[:0], gram.Row(tap))
-		vec.Scale(row, row, complex(blocks, 0))
+		row, from := f.normal.Row(j)[:j+1], gram.Row(tap) // Factor reads only the lower triangle
+		for i, other := range f.active[:j+1] {
+			row[i] = scalar.TimesReal(from[other], blocks)
+		}
 		prior := max(stat.Smoothed(f.strength, tap)-tapThreshold, 0.01)
 		row[j] = complex(real(row[j])*(1+max(1/prior, minRidge)), 0)
 	}

@@ -127,3 +127,16 @@ func balanceNEON() {
 		return neon.Complex{Re: neon.FMLA.Into(re, y.Im, cross), Im: neon.FMLA.Into(im, y.Re, cross)}
 	})
 }
+
+func copyRunsNEON() {
+	dst, src, run := neon.Ptr("dst"), neon.Ptr("src"), neon.Ptr("runs")
+	field := func() neon.Reg { return neon.Calc("MOVD.P 8(R%d)", run) }
+	neon.Take(neon.Len("runs"), 1, func() {
+		to, from := neon.Indexed(dst, field(), 3), neon.Indexed(src, field(), 3)
+		neon.Blocks(field(), 8, func(b neon.Block) {
+			xs := make([]neon.Vec, b.Vectors())
+			b.Load(from, neon.Number(8*int(b)), func(i int, x neon.Vec) { xs[i] = x })
+			b.Store(to, xs)
+		})
+	})
+}

@@ -12,6 +12,7 @@ var fused = []lanes.Kernel{
 	{Name: "balance", Signature: "(dst, a []complex64, dc, w complex64)", Body: balance, NEON: balanceNEON},
 	{Name: "moments", Signature: "(a []complex64) (sum, sumSquares complex64, energy, peak float32)", Body: moments, NEON: momentsNEON},
 	{Name: "sumUpTo", Signature: "(a []float32, ceiling float32) (sum float32, above int)", Body: sumUpTo, NEON: sumUpToNEON},
+	{Name: "copyRuns", Signature: "(dst, src []complex64, runs [][3]int)", Body: copyRuns, NEON: copyRunsNEON},
 	perChunk("chunkEnergy", chunkEnergyNEON, build.VADDPS, func(v lanes.ISA, x lanes.Vec) lanes.Vec { return v.Mul(x, x) }),
 	perChunk("chunkPeak", chunkPeakNEON, build.VMAXPS, lanes.ISA.Norm),
 }
@@ -81,6 +82,24 @@ func sumUpTo(v lanes.ISA) {
 	})
 	lanes.ReturnFloat("sum", v.Fold(build.VADDPS, sums...))
 	lanes.ReturnCount("above", v.Fold(build.VPADDD, count))
+}
+
+// A run is the index in dst, the index in src and the count.
+const runBytes = 3 * 8
+
+func copyRuns(v lanes.ISA) {
+	dst, src, run, i := lanes.Ptr("dst"), lanes.Ptr("src"), lanes.Ptr("runs"), lanes.Counter()
+	field := func(n int) lanes.Reg {
+		r := build.GP64()
+		build.MOVQ(lanes.At(run, 8*n), r)
+		return r
+	}
+	lanes.While(i, lanes.Len("runs"), func() {
+		to, from := lanes.Lea(lanes.Indexed(dst, field(0), 8)), lanes.Lea(lanes.Indexed(src, field(1), 8))
+		v.Loop(field(2), func(s lanes.Step) { s.Store(s.Load(from), to) })
+		lanes.Advance(run, runBytes)
+		build.INCQ(i)
+	})
 }
 
 // chunk is fused.Chunk.

@@ -84,7 +84,7 @@ func chunkPeakNEON() {
 	perChunkNEON(func(a neon.Reg) neon.Vec {
 		powers := make([]neon.Vec, chunk/neon.Samples)
 		neon.Interleave(len(powers), func(i int) { powers[i] = neon.LoadComplex(neon.Next(a)).Norm() })
-		return neon.Fold(neon.FMAXP, powers...)
+		return neon.Fold(neon.FMAXP, neon.Reduce(neon.FMAX, powers...))
 	})
 }
 

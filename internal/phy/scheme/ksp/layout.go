@@ -5,6 +5,7 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/dsp/fft"
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/kernel/fused"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/pn"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
@@ -66,6 +67,8 @@ type Layout struct {
 	pilotBins     []int
 	pilotSymbols  []complex64
 	dataRuns      []run
+	// These copy the data carriers out of a spectrum, and into one.
+	fromSpectrum, toSpectrum fused.Runs
 	// scale turns an unscaled inverse FFT of unit symbols into samples, so that
 	// block and guard together have unit mean power (2.8).
 	scale float32
@@ -124,6 +127,10 @@ func (l *Layout) placeCarriers(pilots []int) {
 		l.dataRuns[len(l.dataRuns)-1].count++
 		symbol++
 	}
+	for _, r := range l.dataRuns {
+		l.fromSpectrum.Add(r.symbol, r.bin, r.count)
+		l.toSpectrum.Add(r.bin, r.symbol, r.count)
+	}
 }
 
 // Period is the length of a block with its guard.
@@ -136,11 +143,7 @@ func (l *Layout) Data() int { return l.Used - l.Pilots }
 func (l *Layout) GuardSamples() []complex64 { return l.guard }
 
 // gatherData copies a spectrum's data carriers, lowest first.
-func (l *Layout) gatherData(dst, spectrum []complex64) {
-	for _, r := range l.dataRuns {
-		copy(dst[r.symbol:r.symbol+r.count], spectrum[r.bin:])
-	}
-}
+func (l *Layout) gatherData(dst, spectrum []complex64) { l.fromSpectrum.Copy(dst, spectrum) }
 
 // Shaper turns data symbols into blocks. It is for one goroutine.
 type Shaper struct {
@@ -161,9 +164,7 @@ func (l *Layout) NewShaper() *Shaper {
 // Shape stores one Period: the block that carries the Data symbols, then the guard (2.8).
 func (s *Shaper) Shape(dst, symbols []complex64) {
 	l := s.layout
-	for _, r := range l.dataRuns {
-		copy(s.spectrum[r.bin:r.bin+r.count], symbols[r.symbol:])
-	}
+	l.toSpectrum.Copy(s.spectrum, symbols)
 	block := dst[:l.Carriers]
 	s.plan.Inverse(block, s.spectrum)
 	vec.Scale(block, block, complex(l.scale, 0))
