@@ -17,7 +17,7 @@ depends:
   - passwd
 recommends:
   - libhackrf0
-  - librtlsdr0
+  - librtlsdr0 | librtlsdr2
 
 contents:
   - src: root/usr

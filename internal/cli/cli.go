@@ -51,7 +51,8 @@ func Incomplete(reason string) error { return exitError{errors.New(reason), Exit
 func Main(command func(*Env) *cobra.Command) {
 	// A closed output pipe is then an error to report, not a silent death.
 	signal.Ignore(syscall.SIGPIPE)
-	stops := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	// SIGABRT is what a watchdog sends by default. On it Go would exit with the radio on.
+	stops := []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGABRT}
 	if !signal.Ignored(syscall.SIGHUP) { // a closed terminal, but not under nohup
 		stops = append(stops, syscall.SIGHUP)
 	}

@@ -65,7 +65,7 @@ type library struct {
 
 var (
 	links     dynlib.Handles[link]
-	libhackrf = dynlib.Library{Name: "hackrf", Versions: []int{0}, Debian: "libhackrf0", Homebrew: "hackrf"}
+	libhackrf = dynlib.Library{Name: "hackrf", Versions: []string{"0"}, Debian: "libhackrf0", Homebrew: "hackrf"}
 )
 
 var load = sync.OnceValues(func() (*library, error) {

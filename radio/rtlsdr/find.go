@@ -58,7 +58,7 @@ func openError(code int32) error {
 	case 0:
 		return nil
 	case usbAccess:
-		return report.NoPermission(name, "librtlsdr0")
+		return report.NoPermission(name, librtlsdr.Debian)
 	case usbBusy:
 		return errkind.Errorf(radio.ErrBusy, "%s is busy: close the program that is using it, or unload the kernel's TV driver "+
 			"with `sudo rmmod dvb_usb_rtl28xxu` and blacklist it", name)

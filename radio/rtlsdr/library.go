@@ -24,6 +24,7 @@ type library struct {
 	open        func(dev *handle, index uint32) int32
 	close       func(handle) int32
 	tunerType   func(handle) uint32
+	readEEPROM  func(dev handle, data *byte, offset uint8, length uint16) int32
 	crystals    func(dev handle, rtl, tuner *uint32) int32
 
 	setRate, setFrequency                                func(handle, uint32) int32
@@ -36,7 +37,11 @@ type library struct {
 
 type usbString [256]byte
 
-var links dynlib.Handles[link]
+var (
+	links dynlib.Handles[link]
+	// The library's own package is librtlsdr0 or librtlsdr2, by the release; rtl-sdr brings the right one.
+	librtlsdr = dynlib.Library{Name: "rtlsdr", Versions: []string{"0", "2"}, Debian: "rtl-sdr", Homebrew: "librtlsdr"}
+)
 
 var load = sync.OnceValues(func() (*library, error) {
 	l := &library{callback: purego.NewCallback(func(buf *byte, length uint32, context uintptr) uintptr {
@@ -45,7 +50,7 @@ var load = sync.OnceValues(func() (*library, error) {
 		}
 		return 0 // Windows callbacks must have a result
 	})}
-	return l, dynlib.Library{Name: "rtlsdr", Versions: []int{0, 2}, Debian: "librtlsdr0", Homebrew: "librtlsdr"}.Load(map[string]any{
+	return l, librtlsdr.Load(map[string]any{
 		"rtlsdr_get_device_count":       &l.deviceCount,
 		"rtlsdr_get_device_name":        &l.deviceName,
 		"rtlsdr_get_device_usb_strings": &l.usbStrings,
@@ -53,6 +58,7 @@ var load = sync.OnceValues(func() (*library, error) {
 		"rtlsdr_close":                  &l.close,
 		"rtlsdr_get_tuner_type":         &l.tunerType,
 		"rtlsdr_get_xtal_freq":          &l.crystals,
+		"rtlsdr_read_eeprom":            &l.readEEPROM,
 		"rtlsdr_set_sample_rate":        &l.setRate,
 		"rtlsdr_set_center_freq":        &l.setFrequency,
 		"rtlsdr_set_freq_correction":    &l.setPPM,

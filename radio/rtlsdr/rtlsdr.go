@@ -5,7 +5,6 @@ package rtlsdr
 import (
 	"errors"
 	"fmt"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -13,7 +12,6 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/base/rtlwire"
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/internal/live"
-	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 	"github.com/ofdmlink/ofdmlink/radio/internal/tuning"
 )
 
@@ -81,8 +79,8 @@ func (d *dialer) dial(feed live.Feed) (live.Tuner, error) {
 		d.lib.close(l.dev)
 		return nil, err
 	}
-	if d.opened.Swap(&found) == nil && l.mistunes(found) {
-		report.To(d.settings.Notify).Warnf("this librtlsdr does not know the RTL-SDR Blog V4 and will mistune it: install librtlsdr 2.0 or later")
+	if d.opened.Swap(&found) == nil {
+		l.warn(d.settings.Notify, found)
 	}
 	go l.stream()
 	return l, nil
@@ -110,11 +108,12 @@ func (l *link) configure(s radio.Settings, info radio.Info) error {
 	if err := tuner.Check(s, info); err != nil {
 		return err
 	}
-	// The correction retunes, which fails unless a frequency has been set.
+	// The correction retunes, which fails unless a frequency has been set. The rate narrows the
+	// tuner's filter, so it comes last: in RTL-SDR Blog's library, tuning can reset the tuner.
 	err := errors.Join(
-		failure("set its sample rate", l.lib.setRate(l.dev, uint32(info.Rate))),
 		failure("tune", l.lib.setFrequency(l.dev, uint32(info.Frequency))),
 		l.setPPM(rtlwire.WholePPM(s.PPM)),
+		failure("set its sample rate", l.lib.setRate(l.dev, uint32(info.Rate))),
 		failure("turn its own gain control off", min(l.lib.setGainMode(l.dev, 1), l.lib.setAGCMode(l.dev, 0))),
 		l.SetGain(l.feed.Gain(tuner.Gains)),
 	)
@@ -136,12 +135,6 @@ func (l *link) setPPM(ppm int32) error {
 		return failure("correct its crystal", code)
 	}
 	return nil
-}
-
-// mistunes reports whether an old library has taken a Blog V4's crystal for 16 MHz.
-func (l *link) mistunes(d dongle) bool {
-	var rtlHz, tunerHz uint32
-	return strings.Contains(d.model, "Blog V4") && l.lib.crystals(l.dev, &rtlHz, &tunerHz) == 0 && tunerHz < 20e6
 }
 
 func (l *link) stream() {

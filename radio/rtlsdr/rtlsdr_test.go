@@ -32,7 +32,7 @@ func TestBadSettingsNeedNoLibrary(t *testing.T) {
 			rt.CheckError(t, err, radio.ErrSetting, text)
 		}
 		_, err := openFirst(radio.Settings{Frequency: 915e6, Wait: true})
-		rt.CheckError(t, err, radio.ErrNoLibrary, "apt install librtlsdr0")
+		rt.CheckError(t, err, radio.ErrNoLibrary, "apt install rtl-sdr")
 	})
 }
 

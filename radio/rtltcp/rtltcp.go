@@ -122,7 +122,7 @@ func (l *link) configure() error {
 	if err := tuner.Check(l.settings, l.info); err != nil {
 		return err
 	}
-	commands := []rtlwire.Command{{Code: rtlwire.SetRate, Value: uint32(l.info.Rate)}}
+	var commands []rtlwire.Command
 	if l.info.Frequency != 0 {
 		commands = append(commands,
 			rtlwire.Command{Code: rtlwire.SetDirectSampling},
@@ -134,6 +134,8 @@ func (l *link) configure() error {
 	}
 	return l.send(append(commands,
 		rtlwire.Command{Code: rtlwire.SetPPM, Value: uint32(rtlwire.WholePPM(l.settings.PPM))},
+		// The rate narrows the tuner's filter, which the commands before it can reset.
+		rtlwire.Command{Code: rtlwire.SetRate, Value: uint32(l.info.Rate)},
 		rtlwire.Command{Code: rtlwire.SetTestMode},
 		rtlwire.Command{Code: rtlwire.SetDigitalAGC},
 		rtlwire.Command{Code: rtlwire.SetManualGain, Value: 1},

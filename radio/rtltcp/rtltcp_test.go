@@ -137,7 +137,7 @@ func TestRealRTLTCP(t *testing.T) {
 			t.Fatalf("sample %d is %v, want %v", i, v, want)
 		}
 	}
-	bus.Expect(map[string]float64{"rtlsdr rate": 2.4e6, "rtlsdr gain": 40.2, "rtlsdr bias-tee": 1})
+	bus.Expect(map[string]float64{"rtlsdr rate": 2.4e6, "rtlsdr filter-register": 0x8f, "rtlsdr gain": 40.2, "rtlsdr bias-tee": 1})
 	rt.Must(0, src.Close())
 	bus.Expect(map[string]float64{"rtlsdr bias-tee": 0})
 }

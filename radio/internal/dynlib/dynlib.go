@@ -19,7 +19,7 @@ type Library struct {
 	// Name is as in "hackrf", for libhackrf.
 	Name string
 	// Versions are the interface numbers to try, best first.
-	Versions []int
+	Versions []string
 	// Debian and Homebrew are the packages that hold it.
 	Debian, Homebrew string
 }
@@ -51,16 +51,17 @@ func (l Library) bind(handle uintptr, functions map[string]any) error {
 
 func (l Library) files(system string) []string {
 	if system == "windows" {
-		return []string{l.Name + ".dll", "lib" + l.Name + ".dll"}
+		// The last is how conda names them.
+		return []string{l.Name + ".dll", "lib" + l.Name + ".dll", l.Name + "-" + l.Versions[0] + ".dll"}
 	}
 	var files []string
 	for _, version := range l.Versions {
 		if system != "darwin" {
-			files = append(files, fmt.Sprintf("lib%s.so.%d", l.Name, version))
+			files = append(files, fmt.Sprintf("lib%s.so.%s", l.Name, version))
 			continue
 		}
 		for _, dir := range []string{"", "/opt/homebrew/lib/", "/usr/local/lib/", "/opt/local/lib/"} {
-			files = append(files, fmt.Sprintf("%slib%s.%d.dylib", dir, l.Name, version))
+			files = append(files, fmt.Sprintf("%slib%s.%s.dylib", dir, l.Name, version))
 		}
 	}
 	return files
