@@ -12,7 +12,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 
-// SearchAll, as ReceiverConfig.Search, looks in the whole stream.
+// SearchAll is the ReceiverConfig.Search that looks in the whole stream.
 const SearchAll = math.MaxFloat64
 
 // searchPlan is the part of a stream that the front end passes on. Frequencies are in Hz.
@@ -43,7 +43,7 @@ func planSearch(p *Profile, info radio.Info, hz float64) (searchPlan, error) {
 	edge := info.Rate/2 - p.Bandwidth()/4
 	low, high := max(info.Offset-wanted, -edge), min(info.Offset+wanted, edge)
 	plan.centre, plan.reach = (low+high)/2, (high-low)/2
-	plan.passband = min(plan.reach+search.StopEdge*p.Rate(), max(0.46*info.Rate, plan.passband))
+	plan.passband = min(plan.reach+p.Rate()/2, max(0.46*info.Rate, plan.passband))
 
 	// A resampler is quick if its passband is a small share of its rate, and its ratio modest.
 	const share, mostDecimation = 0.375, 256

@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// passEdge and StopEdge bound the slope of a channel's filter. The next channel begins beyond StopEdge.
+	// passEdge and stopEdge bound the slope of a channel's filter. The next channel begins beyond stopEdge.
 	passEdge = 0.432
-	StopEdge = 0.464
+	stopEdge = 0.464
 )
 
 // tuning is what all Tuners of a Splitter share.
@@ -26,7 +26,7 @@ func newTuning(size, ratio int) tuning {
 	t := tuning{inverse: fft.Must(size), filter: make([]float32, size), work: make([]complex64, size)}
 	for k := range t.filter {
 		f := math.Abs(float64(k)/float64(size) - 0.5)
-		t.filter[k] = float32(ease((StopEdge-f)/(StopEdge-passEdge)) / float64(size*ratio))
+		t.filter[k] = float32(ease((stopEdge-f)/(stopEdge-passEdge)) / float64(size*ratio))
 	}
 	return t
 }
