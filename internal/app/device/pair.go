@@ -62,7 +62,13 @@ func OpenPair(send, receive *Config) (radio.Transceiver, error) {
 	if err != nil {
 		return nil, errors.Join(err, source.Close())
 	}
-	return pair{source, sink}, nil
+	p := pair{source, sink}
+	if drainer, ok := sink.(radio.Drainer); ok { // a device transmits from the moment that it is opened
+		if err := drainer.Drain(); err != nil {
+			return nil, errors.Join(err, p.Close())
+		}
+	}
+	return p, nil
 }
 
 type pair struct {

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -165,6 +166,33 @@ func TestKissutilExchangesFrames(t *testing.T) {
 	_, err = io.ReadFull(acked, echo)
 	f.check(err)
 	f.same(echo, []byte("\xc0\x0c\x12\x34\xc0"))
+}
+
+func TestStationsTalkThroughTheRealLibhackrf(t *testing.T) {
+	t.Parallel()
+	for _, radios := range []string{"--amp --bias-tee", "--offset 0 --rx-radio rtlsdr --rx-rate 2M"} {
+		b := newBench(t)
+		b.bus.ShareAir()
+		flags := "--radio hackrf --freq 915M --rate 2M " + radios
+		b.exchange(10e3, flags, flags)
+		b.bus.Expect(hackRFOff)
+	}
+}
+
+func TestStationThatIsStoppedWhileSendingTurnsTheHackRFOff(t *testing.T) {
+	t.Parallel()
+	const transmitting = 2
+	b := newBench(t)
+	b.bus.ShareAir()
+	flags := "--radio hackrf --freq 915M --rate 2M --amp --http 0"
+	alice, bob := b.start("ofdmlink --station ALICE %s < /dev/zero", flags), b.start("ofdmlink --station BOB %s < /dev/null > /dev/null", flags)
+	alice.awaitMetric("link_acknowledged_bytes_total", 20e3)
+	alice.stop()
+	bob.ends(3, deadline)
+	b.bus.Expect(hackRFOff)
+	if modes := b.bus.History("hackrf mode"); !slices.Contains(modes, transmitting) {
+		t.Errorf("the modes were %v", modes)
+	}
 }
 
 func TestLinkRefusesWhatCannotWork(t *testing.T) {
