@@ -117,7 +117,7 @@ func (s *station) run(transceiver radio.Transceiver, cargo traffic) error {
 func (s *station) summary(open status.Link) status.Link {
 	final := s.snapshot()
 	final.State, final.Problem = open.State, open.Problem
-	final.Reception.Radio, final.Transmission.Radio = open.Reception.Radio, open.Transmission.Radio
+	final.Reception.Radio, final.Reception.Cause, final.Transmission.Radio = open.Reception.Radio, open.Reception.Cause, open.Transmission.Radio
 	if up := s.lastUp.Load(); up != nil {
 		final.Peer, final.MCS, final.PeerMCS, final.Boost, final.SNR, final.PeerSNR = up.Peer, up.MCS, up.PeerMCS, up.Boost, up.SNR, up.PeerSNR
 	}

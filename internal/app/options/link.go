@@ -72,7 +72,7 @@ func (l *Link) Resolve(env *cli.Env) error {
 func (l *Link) checkLink() (err error) {
 	c := &l.Link
 	c.Profile, c.Workers, c.MCS = l.Radio.Profile, l.Receiver.Workers, strings.ToLower(c.MCS)
-	c.Key, c.Readable = l.secret, l.Transmitter.Readable
+	c.Key, c.Readable, c.Search = l.secret, l.Transmitter.Readable, l.Receiver.Search
 	if l.boost != modem.BoostAuto {
 		c.Boost = &l.boost
 	}

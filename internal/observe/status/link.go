@@ -51,7 +51,11 @@ func (l Link) Hint() string {
 		return ""
 	case l.Problem != nil:
 		return l.Problem.Error()
-	case r.Cause != "" && (r.Detections > r.Packets && r.Packets == 0 || r.Clipping > heavyClipping):
+	case l.Sessions == 0 && r.Foreign > 0:
+		return fmt.Sprintf("A station with another profile is heard (%s): give both ends the same --profile and --set.", r.ForeignProfile)
+	case r.Clipping > heavyClipping:
+		return "The input is clipping: lower --rx-gain, or put an attenuator before the receiver."
+	case r.Cause != "" && r.Detections > 0 && r.Frames == r.CRCFailures:
 		return r.Cause
 	case l.State == link.Lost:
 		return peer + " has fallen silent: it has stopped, or the signal has faded. The link comes back by itself."
@@ -93,7 +97,11 @@ func milliseconds(d time.Duration) string {
 
 func (l Link) fields(e *zerolog.Event, since Link, final bool) {
 	sent, received := l.rates(since)
-	e.Float64("seconds", round(l.Reception.Elapsed.Seconds(), 2)).Stringer("state", l.State).Str("peer", l.Peer).
+	e.Float64("seconds", round(l.Reception.Elapsed.Seconds(), 2))
+	if !final {
+		e.Stringer("state", l.State)
+	}
+	e.Str("peer", l.Peer).
 		Str("mcs", l.MCS).Float64("boost_db", round(l.Boost, 1)).Str("peer_mcs", l.PeerMCS).
 		Float64("snr_db", round(l.SNR, 1)).Float64("peer_snr_db", round(l.PeerSNR, 1)).
 		Int64("bytes_acknowledged", l.BytesAcknowledged).Int64("bytes_received", l.BytesReceived).
