@@ -9,7 +9,7 @@ set -euo pipefail
 umask 022
 
 nfpm=github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
-commands=(ofdmtx ofdmrx ofdmsim)
+commands=(ofdmtx ofdmrx ofdmlink ofdmsim)
 
 repo=$(cd "$(dirname "$0")/.." && pwd)
 mkdir -p "${DIST:=$repo/dist}"
@@ -86,6 +86,8 @@ for command in "${commands[@]}"; do
 done
 unit ofdmtx transmitter
 unit ofdmrx receiver
+unit ofdmlink "two-way station"
+put usr/lib/systemd/system/ofdmlink.service.d/tun.conf <packaging/systemd/tun.conf
 put usr/lib/systemd/system-preset/50-ofdmlink.preset <packaging/systemd/50-ofdmlink.preset
 notices | put usr/share/doc/ofdmlink/copyright
 find docs -type f | while read -r page; do

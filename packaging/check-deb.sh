@@ -17,12 +17,13 @@ cd "$work"
 dpkg-deb --raw-extract ofdmlink_*.deb root
 export PATH=$work/root/usr/bin:$PATH
 
-for command in ofdmtx ofdmrx ofdmsim; do
+for command in ofdmtx ofdmrx ofdmlink ofdmsim; do
 	[[ $("$command" --version) == *"$version"* ]] || fail "$command does not know its version"
 	[[ -s root/usr/share/bash-completion/completions/$command ]] || fail "$command has no completions"
 done
 
-for command in ofdmtx ofdmrx; do
+cp -R root/usr/lib/systemd/system/ofdmlink.service.d .
+for command in ofdmtx ofdmrx ofdmlink; do
 	grep -qx "/etc/ofdmlink/$command.toml" root/DEBIAN/conffiles || fail "$command.toml is not a conffile"
 	"$command" --config "root/etc/ofdmlink/$command.toml" --check-config
 
@@ -34,6 +35,7 @@ for command in ofdmtx ofdmrx; do
 done
 
 ofdmrx --duration 1s >/dev/null
+ofdmlink --duration 2s
 head -c 50000 root/usr/bin/ofdmrx >sample
 ofdmtx --radio - --send sample --repair 25 | ofdmsim channel --channel cheap --snr 15 | ofdmrx --radio - --save-dir saved
 cmp sample saved/sample

@@ -11,6 +11,7 @@ description: |
   Real-time OFDM modem for cheap software-defined radios
   ofdmtx and ofdmrx carry streams, UDP datagrams and files over a one-way
   link with a HackRF and an RTL-SDR, IQ files or a simulated channel.
+  ofdmlink is a two-way link: a network interface, a KISS TNC or a pipe.
   ofdmsim is the channel simulator. The services are not enabled.
 depends:
   - libc6

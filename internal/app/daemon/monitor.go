@@ -87,7 +87,7 @@ func (m *monitor) tapSink(sink radio.Sink) radio.Sink {
 	return m.dashboard.TapSink(sink)
 }
 
-func (m *monitor) showReceiver(r *modem.Receiver, snapshot func() status.Reception) {
+func (m *monitor) showReceiver(r dashboard.Receiver, snapshot func() status.Reception) {
 	if m.listener != nil {
 		m.reception = snapshot
 		m.dashboard.ShowReceiver(r)

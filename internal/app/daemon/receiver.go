@@ -20,6 +20,8 @@ type receiver struct {
 	source  radio.Source
 	profile *modem.Profile
 	checker pattern.Checker
+	// takesTurns is true if the radio is deaf while it sends.
+	takesTurns bool
 
 	mu    sync.Mutex
 	tally status.Tally
@@ -32,6 +34,15 @@ type receiver struct {
 func newReceiver(l *life, source, tapped radio.Source, config modem.ReceiverConfig) (*receiver, error) {
 	m, err := modem.NewReceiver(tapped, config)
 	return &receiver{Receiver: m, life: l, source: source, profile: config.Profile}, err
+}
+
+// Stats does not take a turn at sending for an overrun.
+func (r *receiver) Stats() modem.ReceiverStats {
+	s := r.Receiver.Stats()
+	if r.takesTurns {
+		s.Overruns = radioStatus(r.source).Overruns
+	}
+	return s
 }
 
 func (r *receiver) measure(f *modem.Frame) {

@@ -130,8 +130,8 @@ func (s *station) connect() (err error) {
 	if s.link, err = link.Open(s.monitor.tapSource(source), s.radio.Sink(), config); err != nil {
 		return err
 	}
-	r := &receiver{Receiver: s.link.Receiver(), life: s.life, source: source, profile: config.Profile}
-	s.monitor.showReceiver(r.Receiver, r.snapshot)
+	r := &receiver{Receiver: s.link.Receiver(), life: s.life, source: source, profile: config.Profile, takesTurns: !s.options.TwoRadios}
+	s.monitor.showReceiver(r, r.snapshot)
 	s.monitor.showTransmitter(s.link.Transmitter(), s.transmission)
 	s.monitor.showLink(s.link, s.snapshot)
 	s.receiver.Store(r)

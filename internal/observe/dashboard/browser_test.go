@@ -16,6 +16,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/ofdmlink/ofdmlink/link"
 	"github.com/ofdmlink/ofdmlink/modem"
 	"github.com/ofdmlink/ofdmlink/sim"
 )
@@ -184,4 +185,14 @@ func TestPage(t *testing.T) {
 	p.shows("stages", `Packets delivered\s+0`)
 	p.await(`!document.querySelector("b")`)
 	p.picture("nothing-decodes")
+
+	deaf.ShowLink(steadyLink{State: link.Up, Peer: "BOB", MCS: "16qam-1/2", Boost: 8, PeerSNR: 11})
+	p.shows("status", "Linked with BOB")
+	p.shows("readings", `16qam-1/2, boost 8.0 dB[^]*11.0 dB at the peer`)
+	deaf.ShowLink(steadyLink{State: link.Lost, Peer: "BOB"})
+	p.shows("status", "BOB is silent")
 }
+
+type steadyLink link.Stats
+
+func (l steadyLink) Stats() link.Stats { return link.Stats(l) }

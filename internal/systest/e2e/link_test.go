@@ -130,6 +130,11 @@ func TestDemonstrationShowsAWorkingLink(t *testing.T) {
 	if _, state := demo.get("state.json"); !strings.Contains(state, `"peer":"BOB"`) {
 		t.Errorf("the dashboard shows %s", state)
 	}
+	_, metrics := demo.get("metrics")
+	demo.inStep("link.md", "`(ofdmlink_link_\\w+)`", metrics, `# TYPE (ofdmlink_link_\w+)`)
+	if overruns, turns := demo.metric("rx_overruns_total"), demo.metric("link_turns_total"); overruns >= turns/2 {
+		t.Errorf("%v turns were taken for %v overruns", turns, overruns)
+	}
 	if s := demo.stop(); s.number("ping_ms") < 80 || s.number("throughput_bps") == 0 {
 		t.Errorf("summary: %v", s)
 	}

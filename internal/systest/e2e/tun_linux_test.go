@@ -43,7 +43,7 @@ func (f *folder) alone(script string) *process {
 	return p.launch()
 }
 
-func TestInterfaceWithoutTheRightSaysHowToGetIt(t *testing.T) {
+func TestInterfaceInANamespaceWithoutTheRightSaysHowToGetIt(t *testing.T) {
 	t.Parallel()
 	needNamespaces(t)
 	f := newFolder(t)

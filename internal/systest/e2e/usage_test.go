@@ -102,7 +102,7 @@ func TestExampleConfigsAreValid(t *testing.T) {
 		text, err := os.ReadFile(path)
 		f.check(err)
 		f.write("example.toml", text)
-		if p := f.run(0, "%s --config example.toml --check-config", filepath.Base(path)[:len("ofdmrx")]); len(entries(p.stderr.String())) != 1 {
+		if p := f.run(0, "%s --config example.toml --check-config", regexp.MustCompile(`ofdm[a-z]+`).FindString(filepath.Base(path))); len(entries(p.stderr.String())) != 1 {
 			t.Errorf("%s draws a warning", path)
 		}
 	}
