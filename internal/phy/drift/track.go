@@ -101,12 +101,16 @@ func (t *Tracker) Smooth() []float64 {
 func (t *Tracker) replay(scale float64) (misfit float64) {
 	filter := newKalman(t.wander, scale)
 	t.steps = scratch.Resize(t.steps, len(t.seen))
+	product := 1.0 // of the variances whose logarithms are still to be added
 	for i, o := range t.seen {
 		s := filter.update(o)
 		t.steps[i] = s
-		misfit += math.Log(s.variance) + s.surprise*s.surprise/s.variance
+		misfit += s.surprise * s.surprise / s.variance
+		if product *= s.variance; product < 1e-200 || product > 1e200 {
+			misfit, product = misfit+math.Log(product), 1
+		}
 	}
-	return misfit
+	return misfit + math.Log(product)
 }
 
 // Unwind turns x back by a path of at least two phases, which hold at the samples
