@@ -100,7 +100,7 @@ func (o *Outbox) commit(now time.Duration, l *lane, room int) {
 		first := l.queue.At(0)
 		if l.queued.Len() <= 2*quantum || !first.droppable {
 			l.codel = codel{}
-		} else if l.queue.Len() > 1 && l.codel.shouldDrop(now, now-first.since, o.Target) {
+		} else if l.queue.Len() > 1 && l.codel.shouldDrop(now, now-first.since, o.Target, o.Interval) {
 			o.Dropped++
 			o.discard(l)
 			continue

@@ -83,24 +83,24 @@ func (l *lane) pop() (entry, []byte) {
 }
 
 // codel drops from a queue that never empties, so that TCP slows down (Nichols and
-// Jacobson, "Controlling Queue Delay"). One figure is both its target and its interval.
+// Jacobson, "Controlling Queue Delay").
 type codel struct {
 	dropAt time.Duration // 0 while the wait is short
 	drops  int
 }
 
-func (c *codel) shouldDrop(now, waited, target time.Duration) bool {
+func (c *codel) shouldDrop(now, waited, target, interval time.Duration) bool {
 	switch {
 	case waited < target:
 		*c = codel{}
 		return false
 	case c.dropAt == 0:
-		c.dropAt = now + target
+		c.dropAt = now + interval
 		return false
 	case now < c.dropAt:
 		return false
 	}
 	c.drops++
-	c.dropAt = now + time.Duration(float64(target)/math.Sqrt(float64(c.drops)))
+	c.dropAt = now + time.Duration(float64(interval)/math.Sqrt(float64(c.drops)))
 	return true
 }

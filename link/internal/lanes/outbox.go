@@ -28,9 +28,9 @@ type Counts struct {
 // Outbox holds all that waits to be sent or acknowledged.
 type Outbox struct {
 	Counts
-	// Limit is how many bytes of datagrams may wait, and Target for how long they may keep doing so.
-	Limit  int
-	Target time.Duration
+	// Limit is how many bytes of datagrams may wait, and Target for how long they may keep doing so throughout an Interval.
+	Limit            int
+	Target, Interval time.Duration
 	// StreamPaused and DatagramsPaused hold back new bytes, at the peer's wish.
 	StreamPaused, DatagramsPaused bool
 

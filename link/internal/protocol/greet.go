@@ -201,7 +201,7 @@ func (m *Machine) receiveWelcome(now time.Duration, welcome wire.Greeting, h Hea
 		return
 	}
 	s := &session{Session: keys, peer: welcome.From, caller: true, duplex: m.config.Duplex && welcome.Duplex}
-	s.meter.Add(now, h.SNR-welcome.Boost)
+	s.meter.Add(now, h.SNR, welcome.Boost)
 	m.begin(now, s)
 }
 

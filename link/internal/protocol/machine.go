@@ -86,8 +86,8 @@ const usualLifetime = 6 * time.Second
 // sizeQueues lets a few turns' worth wait: TCP sends a whole window when a turn brings its acknowledgements.
 func (m *Machine) sizeQueues() {
 	cycle := m.turnLimit(bulkTurn) + m.access.Round()
-	m.out.Target = cycle * 3 / 2
-	m.out.Limit = max(64<<10, int(m.rate.Speed()*cmp.Or(m.config.DutyCycle, 1)*3*cycle.Seconds()))
+	m.out.Target, m.out.Interval = cycle*2/3, cycle
+	m.out.Limit = max(64<<10, int(m.rate.Speed()*cmp.Or(m.config.DutyCycle, 1)*2.5*cycle.Seconds()))
 }
 
 // Stream is the stream of the present session, or of the next if there is none.

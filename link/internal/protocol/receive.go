@@ -38,7 +38,7 @@ func (m *Machine) Receive(now time.Duration, h Heard) {
 func (m *Machine) garbled(now time.Duration, h Heard) {
 	m.access.Sense(now)
 	if s := m.session; s != nil && h.MCS == s.peerMCS && now-h.Air < s.heardAt+2*m.access.Round() && s.meter.Faded(h.SNR-s.peerBoost) {
-		s.meter.Add(now, h.SNR-s.peerBoost)
+		s.meter.Add(now, h.SNR, s.peerBoost)
 	}
 }
 
@@ -120,7 +120,7 @@ func (m *Machine) store(now time.Duration, number int64) (stored bool) {
 func (m *Machine) follow(now time.Duration, h Heard, header wire.Header, report wire.Report) {
 	s := m.session
 	s.heardAt = now
-	s.meter.Add(now, h.SNR-header.Boost)
+	s.meter.Add(now, h.SNR, header.Boost)
 	if s.peerMCS == "" || len(m.chunks) > 0 && (len(h.Data) > 500 || !header.Flags.Has(wire.Last)) {
 		s.peerMCS, s.peerBoost = h.MCS, header.Boost
 	}

@@ -27,6 +27,11 @@ type turn struct {
 	reply   bool          // it follows on a turn of the peer's
 	prompt  bool          // and at once
 	bursts  int
+	bytes   int
+	// bulk is set if the turn before carried much.
+	bulk bool
+	// lingering keeps the turn open for a moment with nothing to send.
+	lingering bool
 }
 
 // The lengths of a turn, in the time that passing it there and back costs.
@@ -46,6 +51,10 @@ const (
 	lateLead = 3 * time.Millisecond
 	// gatherTime lets datagrams that are queued together leave together.
 	gatherTime = 500 * time.Microsecond
+	// A sender that paces itself fills the queue only slowly after its acknowledgements have come.
+	// So a turn that follows one of bulkBytes waits lingerTime for more, rather than waste a round.
+	lingerTime = 6 * time.Millisecond
+	bulkBytes  = 8000
 	// sweepTime is the longest sleep, which bounds how late a datagram expires.
 	sweepTime = 200 * time.Millisecond
 	// leastPayload is the fewest bytes worth a burst's overhead.
@@ -135,7 +144,7 @@ func (m *Machine) beginTurn(now time.Duration) (Burst, error) {
 		}
 		return m.lone(now, hello, wire.Ask), nil
 	}
-	m.turn = turn{open: true, first: m.session.number + 1, began: max(now, m.airUntil), reply: reply, prompt: prompt}
+	m.turn = turn{open: true, first: m.session.number + 1, began: max(now, m.airUntil), reply: reply, prompt: prompt, bulk: reply && m.turn.bytes > bulkBytes}
 	if m.access.Misses() == 0 {
 		m.turn.allowed = m.pacer.Allowance(now)
 		if opening := !reply && now > m.session.heardAt+m.access.Round(); !m.session.duplex && (opening || m.rate.Shaken()) {
@@ -188,8 +197,11 @@ func (m *Machine) timeLeft(now time.Duration) time.Duration {
 
 // nextBurst is when to make the turn's next burst.
 func (m *Machine) nextBurst() time.Duration {
-	if m.backlog() > m.rate.Bulk().Bytes {
+	switch backlog := m.backlog(); {
+	case backlog > m.rate.Bulk().Bytes:
 		return m.airUntil - lead
+	case backlog == 0 && m.turn.lingering:
+		return m.airUntil + lingerTime
 	}
 	return m.airUntil - lateLead
 }
@@ -209,7 +221,8 @@ func (m *Machine) dataBurst(now time.Duration) Burst {
 	choice.Bytes = max(choice.Bytes, overhead+leastPayload)
 	more := overhead+backlog > choice.Bytes && backlog > 0
 	// A turn runs over by up to half a burst rather than end on a scrap.
-	last := !more || left < mode.Air(choice.Bytes)*3/2 || s.flights.Len()+1 >= maxFlights
+	m.turn.lingering = m.turn.bulk && backlog > 0 && max(now, m.airUntil) < m.turn.began+m.access.Turnaround()
+	last := !more && !m.turn.lingering || left < mode.Air(choice.Bytes)*3/2 || s.flights.Len()+1 >= maxFlights
 	if s.duplex {
 		last = !more || m.pacer.Allowance(now) == 0
 	}
@@ -218,6 +231,7 @@ func (m *Machine) dataBurst(now time.Duration) Burst {
 	}
 	flags := m.flags(now, backlog > 0, last)
 	b := m.emit(now, m.compose(now, choice, flags), choice, last)
+	m.turn.bytes += len(b.Data)
 	if m.turn.bursts++; last || s.duplex {
 		m.turn.open = false
 		m.access.End(m.airUntil, flags)
