@@ -71,7 +71,20 @@ func (c Config) configure() error {
 	if err := netlink.LinkSetUp(link); err != nil {
 		return fmt.Errorf("bringing it up: %w", err)
 	}
+	preferCubic(link)
 	return nil
+}
+
+// preferCubic has this host's TCP use CUBIC on the interface's routes. BBR sizes its window by the shortest
+// round trip and so leaves a link that takes long turns half idle. Where this fails, the system's choice stays.
+func preferCubic(link netlink.Link) {
+	routes, _ := netlink.RouteList(link, netlink.FAMILY_ALL)
+	for _, route := range routes {
+		if route.Dst != nil && route.Dst.IP.IsGlobalUnicast() {
+			route.Congctl, route.Flags = "cubic", 0
+			_ = netlink.RouteReplace(&route)
+		}
+	}
 }
 
 func assign(link netlink.Link, prefix netip.Prefix) error {
