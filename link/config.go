@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
+	"github.com/ofdmlink/ofdmlink/link/internal/mac"
 	"github.com/ofdmlink/ofdmlink/link/internal/rate"
 	"github.com/ofdmlink/ofdmlink/link/internal/wire"
 	"github.com/ofdmlink/ofdmlink/modem"
@@ -32,7 +33,7 @@ type Config struct {
 	// FullDuplex tells that the source and the sink run at once, on different
 	// frequencies. If the peer's do too, the stations do not take turns.
 	FullDuplex bool
-	// Lifetime is how long a datagram is tried before it is given up. Zero means 6 s, or three
+	// Lifetime is how long a datagram is tried before it is given up. Zero means 6 s, or four
 	// times what 1500 bytes take at the slowest MCS and the duty cycle, if that is longer.
 	Lifetime time.Duration
 	// Workers and Search are as in modem.ReceiverConfig.
@@ -48,11 +49,24 @@ const minKey = 32
 
 // Check finds what Open would refuse whatever the radio.
 func (c Config) Check() error {
-	if err := c.normalise(); err != nil {
-		return err
-	}
-	_, err := rate.Modes(c.transmitter())
+	_, err := c.resolve()
 	return err
+}
+
+// resolve checks c, fills in its defaults, and describes the MCSs that it allows.
+func (c *Config) resolve() ([]rate.Mode, error) {
+	if err := c.normalise(); err != nil {
+		return nil, err
+	}
+	modes, err := rate.Modes(c.transmitter())
+	if err != nil {
+		return nil, err
+	}
+	if least := mac.LeastShare(modes[rate.Sturdiest(modes)].Air(rate.ShortBurst)); c.DutyCycle != 0 && c.DutyCycle < least {
+		return nil, errkind.Errorf(ErrConfig, "a duty cycle of %v leaves no time for a handshake on profile %s: use at least %.2g, a wider profile or a fixed MCS",
+			c.DutyCycle, c.Profile.Name(), 1.05*least)
+	}
+	return modes, nil
 }
 
 // normalise checks all but the MCS and the boost, and fills in the defaults.

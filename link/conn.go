@@ -34,6 +34,7 @@ func (l *Link) Conn() *Conn {
 	defer l.mu.Unlock()
 	if stream := l.machine.Stream(); l.conn == nil || l.conn.stream != stream {
 		l.conn = &Conn{link: l, stream: stream}
+		stream.Claim()
 	}
 	return l.conn
 }

@@ -29,7 +29,7 @@ type Link struct {
 
 	// Only the sending goroutine uses these:
 	outgoing []byte
-	keyed    bool // the sink has been written to and not yet drained
+	keyed    bool // the sink may be sending
 
 	stop context.CancelFunc
 	done chan struct{}
@@ -50,7 +50,7 @@ type Link struct {
 // when it stops; the caller closes the sink afterwards, and both if Open fails.
 func Open(source radio.Source, sink radio.Sink, config Config) (*Link, error) {
 	l := &Link{
-		config: config, sink: sink, sourceRate: source.Info().Rate,
+		config: config, sink: sink, sourceRate: source.Info().Rate, keyed: true,
 		done: make(chan struct{}), wake: make(chan struct{}, 1), called: make(chan struct{}, 1),
 	}
 	l.changed.L = &l.mu
@@ -65,10 +65,7 @@ func Open(source radio.Source, sink radio.Sink, config Config) (*Link, error) {
 
 func (l *Link) assemble(source radio.Source) (err error) {
 	c := &l.config
-	if err = c.normalise(); err != nil {
-		return err
-	}
-	if l.modes, err = rate.Modes(c.transmitter()); err != nil {
+	if l.modes, err = c.resolve(); err != nil {
 		return err
 	}
 	if l.transmitter, err = modem.NewTransmitter(l.sink, c.transmitter()); err != nil {

@@ -57,16 +57,16 @@ func (l *Link) hear(f *modem.Frame) error {
 func (l *Link) transmit(ctx context.Context) error {
 	timer := time.NewTimer(0)
 	defer timer.Stop()
-	var burst protocol.Burst
 	for ctx.Err() == nil {
-		wait, err := l.poll(&burst)
-		if err == nil && burst.Data != nil {
+		burst, wait, silent, err := l.poll()
+		switch {
+		case err != nil:
+		case burst.Data != nil:
 			err = l.send(burst)
-		}
-		if err != nil {
-			return errors.Join(err, l.drain())
-		}
-		if burst.Data == nil {
+		case silent && l.keyed:
+			// A radio may send from the moment that it is opened, and a session may end within a turn.
+			err = l.drain()
+		default:
 			timer.Reset(wait)
 			select {
 			case <-timer.C:
@@ -74,26 +74,30 @@ func (l *Link) transmit(ctx context.Context) error {
 			case <-ctx.Done():
 			}
 		}
+		if err != nil {
+			_ = l.drain() // the first failure is the one to report
+			return err
+		}
 	}
 	return l.sayGoodbye()
 }
 
 // poll takes the machine's next burst, or else tells how long it can sleep. The
 // burst's data is copied, because the machine goes on while it is being sent.
-func (l *Link) poll(burst *protocol.Burst) (wait time.Duration, err error) {
+func (l *Link) poll() (burst protocol.Burst, wait time.Duration, silent bool, err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	now := l.now()
 	if l.receiver.Busy() {
 		l.machine.Sense(now)
 	}
-	var wakeAt time.Duration
-	if *burst, wakeAt, err = l.machine.Poll(now); burst.Data != nil {
+	burst, wakeAt, err := l.machine.Poll(now)
+	if burst.Data != nil {
 		l.outgoing = append(l.outgoing[:0], burst.Data...)
 		burst.Data = l.outgoing
 	}
 	l.changed.Broadcast()
-	return wakeAt - now, err
+	return burst, wakeAt - now, l.machine.Silent(now), err
 }
 
 func (l *Link) sayGoodbye() error {
@@ -120,12 +124,12 @@ func (l *Link) send(b protocol.Burst) error {
 
 // drain ends a transmission, if one is under way.
 func (l *Link) drain() error {
-	drainer, ok := l.sink.(radio.Drainer)
-	if !ok || !l.keyed {
-		return nil
-	}
+	keyed := l.keyed
 	l.keyed = false
-	return drainer.Drain()
+	if drainer, ok := l.sink.(radio.Drainer); ok && keyed {
+		return drainer.Drain()
+	}
+	return nil
 }
 
 func (l *Link) callBack(ctx context.Context) {

@@ -31,6 +31,8 @@ type Outbox struct {
 	// Limit is how many bytes of datagrams may wait, and Target for how long they may keep doing so throughout an Interval.
 	Limit            int
 	Target, Interval time.Duration
+	// Room is how many bytes of one flow may wait before a sender that can wait has to.
+	Room int
 	// StreamPaused and DatagramsPaused hold back new bytes, at the peer's wish.
 	StreamPaused, DatagramsPaused bool
 
@@ -55,6 +57,8 @@ const (
 	bucketBits = 10
 	// smallDatagram is the most bytes that pass for a keystroke, a ping or a query.
 	smallDatagram = 400
+	// A flow is quiet while it has fewer datagrams than this on their way.
+	fewDatagrams = 8
 )
 
 // NewOutbox returns an empty one.
@@ -80,7 +84,7 @@ func (o *Outbox) WriteStream(p []byte) {
 func (o *Outbox) Reset(err error) {
 	if o.stream.Begun() {
 		o.stream.Fail(err)
-		o.stream = &Stream{}
+		o.stream = &Stream{unclaimed: true}
 	}
 	o.stream.rewind()
 	for i := range o.lanes {
@@ -110,7 +114,7 @@ func (o *Outbox) bucket(flow uint32) *bucket {
 // HasRoom reports whether a datagram of this flow would join a short queue.
 func (o *Outbox) HasRoom(flow uint32) bool {
 	b := o.bucket(flow)
-	return o.queued < o.Limit && (b.datagrams == 0 || b.lane.queued.Len() < o.Limit/2)
+	return o.queued < o.Limit && (b.datagrams == 0 || b.lane.queued.Len() < o.Room)
 }
 
 // Add queues a datagram. Only a droppable one may be dropped to keep the queues short.
@@ -131,7 +135,7 @@ func (o *Outbox) Add(now time.Duration, d Datagram, droppable bool) {
 		e.finish(false)
 		return
 	}
-	o.interactive = o.interactive || l.idle() && len(d.Data) <= smallDatagram && !d.Cumulative
+	o.interactive = o.interactive || len(d.Data) <= smallDatagram && !d.Cumulative && b.datagrams < fewDatagrams
 	o.queued -= l.queued.Len()
 	if !l.replaceLast(e, d.Port, d.Data) {
 		b.datagrams++
@@ -203,11 +207,18 @@ func (o *Outbox) Queued() (n int) {
 }
 
 // Empty reports whether everything has been acknowledged or given up.
-func (o *Outbox) Empty() bool {
+func (o *Outbox) Empty() bool { return o.stream.Flushed() && o.noDatagrams() }
+
+// HasPayload is like the opposite of Empty, but leaves out the end of a stream that has no bytes.
+func (o *Outbox) HasPayload() bool {
+	return o.stream.Acknowledged() < o.stream.written || !o.noDatagrams()
+}
+
+func (o *Outbox) noDatagrams() bool {
 	for i := range o.used {
 		if !o.lanes[i].idle() {
 			return false
 		}
 	}
-	return o.stream.Flushed()
+	return true
 }

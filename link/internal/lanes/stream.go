@@ -20,6 +20,7 @@ type Stream struct {
 	closed        bool  // our direction has its end
 	peerEnd       int64 // the length of the peer's direction with its end, or 0
 	heard         bool
+	unclaimed     bool
 	discard       bool
 	err           error
 }
@@ -87,7 +88,11 @@ func (s *Stream) Held() wire.Chunk {
 }
 
 // Full reports whether the peer should pause.
-func (s *Stream) Full() bool { return s.unread() >= fullAt }
+func (s *Stream) Full() bool { return s.unclaimed || s.unread() >= fullAt }
+
+// Claim lets the peer send on a stream that has replaced a broken one. Until the
+// program asks for it, nothing is acknowledged that it may never read.
+func (s *Stream) Claim() { s.unclaimed = false }
 
 func (s *Stream) unread() int { return int(s.Received() - s.read) }
 

@@ -60,7 +60,7 @@ func (a *Access) jitter(span time.Duration) time.Duration {
 // Restart forgets the turns of an earlier session.
 func (a *Access) Restart(now time.Duration) {
 	a.misses, a.asked, a.eager, a.freed = 0, false, false, false
-	a.others.openedAt = now
+	a.phase, a.others.openedAt = idle, now
 	a.Reply(now)
 }
 

@@ -1,6 +1,10 @@
 package mac
 
-import "time"
+import (
+	"time"
+
+	"github.com/ofdmlink/ofdmlink/internal/base/duty"
+)
 
 // Pacer spreads a duty cycle's air time evenly, and keeps some of it for acknowledgements.
 // A nil Pacer sets no limit.
@@ -9,6 +13,17 @@ type Pacer struct {
 	depth, reserve time.Duration
 	// evenAt is when the air time so far will have been earned.
 	evenAt time.Duration
+	// What is saved up could overfill an hour, so no turn begins before budget has room for the longest.
+	budget *duty.Budget
+	roomAt time.Duration
+}
+
+// In short bursts:
+const reserveBursts, leastDepth = 2, 6
+
+// LeastShare is the lowest duty cycle at which a link can come up.
+func LeastShare(short time.Duration) float64 {
+	return 2 * leastDepth * short.Seconds() / duty.Window.Seconds()
 }
 
 // NewPacer returns nil unless share lies between 0 and 1. short is how long the sturdiest short burst lasts.
@@ -16,8 +31,8 @@ func NewPacer(share float64, short time.Duration) *Pacer {
 	if !(share > 0 && share < 1) {
 		return nil
 	}
-	p := &Pacer{share: share, reserve: 2 * short}
-	p.depth = max(time.Duration(share*float64(time.Second)), 3*p.reserve)
+	p := &Pacer{share: share, reserve: reserveBursts * short, budget: duty.New(share)}
+	p.depth = max(time.Duration(share*float64(time.Second)), leastDepth*short)
 	p.evenAt = -p.earning(p.reserve)
 	return p
 }
@@ -31,7 +46,7 @@ func (p *Pacer) ControlAt() time.Duration {
 	if p == nil {
 		return 0
 	}
-	return p.evenAt
+	return max(p.evenAt, p.roomAt)
 }
 
 // PayloadAt is from when enough has been saved for a turn with payload.
@@ -55,7 +70,12 @@ func (p *Pacer) Allowance(now time.Duration) time.Duration {
 
 // Spend books a burst.
 func (p *Pacer) Spend(start, air time.Duration) {
-	if p != nil {
-		p.evenAt = max(p.evenAt, start-p.earning(p.depth)) + p.earning(air)
+	if p == nil {
+		return
+	}
+	p.evenAt = max(p.evenAt, start-p.earning(p.depth)) + p.earning(air)
+	p.budget.Spend(start, air)
+	if wait, _ := p.budget.Wait(start+air, p.depth+p.reserve); wait > 0 {
+		p.roomAt = start + air + wait
 	}
 }

@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"net"
 	"time"
 
 	"github.com/ofdmlink/ofdmlink/link/internal/mac"
@@ -40,7 +41,7 @@ func (m *Machine) Left(now time.Duration) bool {
 	case l.done:
 		return true
 	case s == nil || !s.confirmed:
-		return m.out.Empty()
+		return !m.out.HasPayload()
 	}
 	owing := s.payloadAt > 0 && s.settledAt <= s.payloadAt
 	return l.tries > fewGoodbyes && (!owing || m.access.Unanswered(now) > lingerRounds*m.access.Round())
@@ -70,7 +71,11 @@ func (m *Machine) hearFarewell(now time.Duration, flags wire.Flags) {
 	l.session, l.side, l.due = s.ID, s.side(), flags.Has(wire.Ask)
 	l.answer = append(l.answer[:0], m.compose(now, m.rate.Sturdiest(), wire.Last|wire.Bye)...)
 	m.greetings.former, m.greetings.loyalUntil = s.peer, now+loyalRounds*m.access.Round()
-	m.end(ErrPeerClosed, "%s has closed the link")
+	if l.tries > 0 {
+		m.end(net.ErrClosed, "the link with %s is closed")
+	} else {
+		m.end(ErrPeerClosed, "%s has closed the link")
+	}
 	m.access.Restart(now)
 }
 

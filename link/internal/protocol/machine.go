@@ -71,11 +71,11 @@ func New(c Config) (*Machine, error) {
 		out: lanes.NewOutbox(), wantedAt: mac.Never, interactiveAt: -mac.Never,
 	}
 	m.greetings.random = random
-	sturdiest := m.rate.Mode(m.rate.Sturdiest().Mode)
+	sturdiest := &c.Modes[rate.Sturdiest(c.Modes)]
 	short := sturdiest.Air(rate.ShortBurst)
 	m.access, m.pacer = mac.NewAccess(short, random), mac.NewPacer(c.DutyCycle, short)
 	slowPacket := time.Duration(min(float64(sturdiest.Air(1500))/cmp.Or(c.DutyCycle, 1), float64(time.Hour)))
-	m.config.Lifetime = cmp.Or(c.Lifetime, max(usualLifetime, 3*slowPacket))
+	m.config.Lifetime = cmp.Or(c.Lifetime, max(usualLifetime, 4*slowPacket))
 	m.sizeQueues()
 	return m, nil
 }
@@ -87,7 +87,8 @@ const usualLifetime = 6 * time.Second
 func (m *Machine) sizeQueues() {
 	cycle := m.turnLimit(bulkTurn) + m.access.Round()
 	m.out.Target, m.out.Interval = cycle*2/3, cycle
-	m.out.Limit = max(64<<10, int(m.rate.Speed()*cmp.Or(m.config.DutyCycle, 1)*2.5*cycle.Seconds()))
+	perCycle := m.rate.Speed() * cmp.Or(m.config.DutyCycle, 1) * cycle.Seconds()
+	m.out.Room, m.out.Limit = 1+int(1.25*perCycle), max(64<<10, int(2.5*perCycle))
 }
 
 // Stream is the stream of the present session, or of the next if there is none.
@@ -112,6 +113,9 @@ func (m *Machine) Inbox() *lanes.Inbox { return &m.in }
 
 // Sense tells that a burst is being received.
 func (m *Machine) Sense(now time.Duration) { m.access.Sense(now) }
+
+// Silent reports whether no burst is on its way, so that the radio should not be sending.
+func (m *Machine) Silent(now time.Duration) bool { return !m.turn.open && now >= m.airUntil }
 
 // Stop gives up all that is not acknowledged, and fails the stream with err.
 func (m *Machine) Stop(err error) {

@@ -194,13 +194,19 @@ func TestARestartEndsTheStreamWithATrueAccount(t *testing.T) {
 			gone, survivor, stream = b, a, sent
 		}
 		gone.restart()
+		if gone == b {
+			b.addProgram(func() { b.pour(1000) })
+		}
 		w.until(time.Hour, func() bool { return stream.Err() != nil && a.up() && b.up() })
 		w.run(3 * second)
 		if !errors.Is(stream.Err(), ErrPeerRestarted) || r.ended || sent.Acknowledged() > r.read {
 			t.Errorf("%v; %d bytes acknowledged, %d read, end seen: %v", stream.Err(), sent.Acknowledged(), r.read, r.ended)
 		}
 		if fresh := survivor.Stream(); fresh == stream || fresh.Received() > 0 || gone.Stream().Received() > 0 {
-			t.Error("bytes of the old stream reached the new one")
+			t.Error("a new stream has bytes, though the program has not asked for it")
+		}
+		if a.Stream().Claim(); gone == b && !w.until(time.Hour, func() bool { return a.Stream().Received() == 1000 }) {
+			t.Error("the new stream does not work")
 		}
 	})
 }

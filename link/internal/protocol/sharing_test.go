@@ -156,6 +156,27 @@ func TestTheDutyCycleHolds(t *testing.T) {
 	}
 }
 
+func TestNoHourExceedsTheDutyCycle(t *testing.T) {
+	const share = 0.005
+	w := newWorld(1)
+	w.profile, w.snr = "ksp-25k", -10
+	a, b := w.pair(Config{DutyCycle: share})
+	connect(t, a, b)
+	var totals []time.Duration // of the air time, minute by minute
+	w.every(time.Minute, func() { totals = append(totals, a.counts.AirTime) })
+	w.run(time.Hour)
+	r := copyStream(t, a, b)
+	w.run(3 * time.Hour)
+	for i := 60; i < len(totals); i++ {
+		if used := (totals[i] - totals[i-60]).Hours(); used > share {
+			t.Fatalf("%.5f of the hour up to minute %d", used, i)
+		}
+	}
+	if r.read < 5000 {
+		t.Errorf("only %d bytes have crossed", r.read)
+	}
+}
+
 func TestAReaderThatStallsPausesThePeer(t *testing.T) {
 	w := newWorld(1)
 	w.snr = 0

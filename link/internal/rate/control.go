@@ -57,15 +57,11 @@ const (
 // NewControl chooses among modes. With fixedBoost each is always sent with its Boost.
 func NewControl(modes []Mode, fixedBoost bool) *Control {
 	c := &Control{
-		modes: modes, fixedBoost: fixedBoost,
+		modes: modes, fixedBoost: fixedBoost, slowest: Sturdiest(modes),
 		capacity: make([]int, len(modes)), tallies: make([]tally, len(modes)), chances: make([]float64, len(modes)),
 	}
 	for i := range modes {
-		m := &modes[i]
-		c.capacity[i] = m.Fit(m.longestBurst())
-		if m.Need < modes[c.slowest].Need {
-			c.slowest = i
-		}
+		c.capacity[i] = modes[i].Fit(modes[i].longestBurst())
 	}
 	c.Reset()
 	return c

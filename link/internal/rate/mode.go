@@ -27,6 +27,16 @@ const Step = 8
 // ShortBurst is the size of a burst that only acknowledges, about.
 const ShortBurst = 32
 
+// Sturdiest is the index of the mode that needs the least.
+func Sturdiest(modes []Mode) (best int) {
+	for i := range modes {
+		if modes[i].Need < modes[best].Need {
+			best = i
+		}
+	}
+	return best
+}
+
 // Air is how long a burst lasts.
 func (m *Mode) Air(bytes int) time.Duration {
 	return m.AirTimes[min(max(bytes-1, 0)/Step, len(m.AirTimes)-1)]
