@@ -15,11 +15,11 @@ type register struct {
 	list []*register
 }
 
-// Vec is a vector register, and Reg a general-purpose one.
-type (
-	Vec struct{ *register }
-	Reg struct{ *register }
-)
+// Vec is a vector register.
+type Vec struct{ *register }
+
+// Reg is a general-purpose register.
+type Reg struct{ *register }
 
 // NewVec returns a register that holds nothing yet.
 func NewVec() Vec { return Vec{&register{vector: true}} }
