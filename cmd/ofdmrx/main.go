@@ -5,7 +5,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ofdmlink/ofdmlink/internal/app/daemon"
-	"github.com/ofdmlink/ofdmlink/internal/app/device"
 	"github.com/ofdmlink/ofdmlink/internal/app/options"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
 )
@@ -34,7 +33,7 @@ Exit status: 0 success, 1 failure, 2 bad usage, 3 the input ended with packets m
 				return err
 			}
 			if o.ListRadios {
-				return device.List(env)
+				return o.Radio.List(env)
 			}
 			return daemon.Receive(cmd.Context(), env, &o)
 		},

@@ -5,7 +5,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ofdmlink/ofdmlink/internal/app/daemon"
-	"github.com/ofdmlink/ofdmlink/internal/app/device"
 	"github.com/ofdmlink/ofdmlink/internal/app/options"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
 )
@@ -33,7 +32,7 @@ Exit status: 0 success, 1 failure, 2 bad usage, 3 packets were lost on the simul
 				return err
 			}
 			if o.ListRadios {
-				return device.List(env)
+				return o.Radio.List(env)
 			}
 			return daemon.Transmit(cmd.Context(), env, &o)
 		},

@@ -42,6 +42,11 @@ func Transmit(ctx context.Context, env *cli.Env, o *options.Transmit) (err error
 		}
 		return t.run(t.mirror)
 	}
+	if o.Radio.UsesLibrary() {
+		if err := env.LogLibraries(); err != nil {
+			return cli.Failed(err)
+		}
+	}
 	sink, ok, err := open(env, l, func() (radio.Sink, error) { return o.Radio.OpenSink(env.Stdout) })
 	if !ok {
 		return cli.Failed(err)

@@ -12,6 +12,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/radio/hackrf"
 	"github.com/ofdmlink/ofdmlink/radio/iqfile"
+	"github.com/ofdmlink/ofdmlink/radio/soapy"
 	"github.com/ofdmlink/ofdmlink/sim"
 )
 
@@ -60,6 +61,10 @@ func (c *Config) hackRF() hackrf.Config {
 	return hackrf.Config{Settings: c.settings(), Serial: c.Target, LNAGain: c.LNAGain, VGAGain: c.VGAGain, Amp: c.Amp}
 }
 
+func (c *Config) soapy() soapy.Config {
+	return soapy.Config{Settings: c.settings(), Args: c.Target, Channels: c.Profile.Antennas(), Amp: c.Amp}
+}
+
 // minRate is the lowest sample rate that holds the signal at an offset.
 func (c *Config) minRate(offset float64) float64 { return c.Profile.Bandwidth() + 2*math.Abs(offset) }
 
@@ -92,7 +97,7 @@ func (c *Config) Check(transmit bool) error {
 	case err != nil:
 		return err
 	case info.Channels < c.Profile.Antennas():
-		return fmt.Errorf("profile %s needs %d antennas and this radio has one: use sim, or a file with %[2]d channels",
+		return fmt.Errorf("profile %s needs %d antennas and this radio has one: use sim, or a file or a soapy: radio with %[2]d channels",
 			c.Profile.Name(), c.Profile.Antennas())
 	case info.Rate == 0: // a file has yet to tell
 	case info.Rate < width:

@@ -10,6 +10,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/radio/iqfile"
 	"github.com/ofdmlink/ofdmlink/radio/rtlsdr"
 	"github.com/ofdmlink/ofdmlink/radio/rtltcp"
+	"github.com/ofdmlink/ofdmlink/radio/soapy"
 )
 
 // driver is all that the commands know of one kind of radio. What it cannot do is nil.
@@ -35,6 +36,8 @@ type driver struct {
 	sink        func(c *Config, stdout io.Writer) (radio.Sink, error)
 	transceiver func(send, receive *Config) (radio.Transceiver, error)
 	list        func() ([]radio.Device, error)
+	// search lists and describes the radios that match a target, wherever that leads.
+	search func(target string) ([]radio.Device, error)
 }
 
 // drivers is indexed by Kind. The simulator is opened whole, by OpenSim.
@@ -72,6 +75,17 @@ var drivers = [...]driver{
 		flags:  []string{"ppm", "gain", "bias-tee"}, native: iqfile.CU8,
 		plan:   func(c *Config, _ bool) (radio.Info, error) { return rtltcp.Check(c.Target, c.settings()) },
 		source: func(c *Config, _ io.Reader) (radio.Source, error) { return rtltcp.Dial(c.Target, c.settings()) },
+	},
+	Soapy: {
+		form: "soapy:driver=NAME[,KEY=VALUE...]", prefixes: []string{"soapy:"},
+		flags: []string{"ppm", "gain", "bias-tee", "amp"}, library: true,
+		plan:   func(c *Config, transmit bool) (radio.Info, error) { return soapy.Check(c.soapy(), transmit) },
+		source: func(c *Config, _ io.Reader) (radio.Source, error) { return soapy.OpenSource(c.soapy()) },
+		sink:   func(c *Config, _ io.Writer) (radio.Sink, error) { return soapy.OpenSink(c.soapy()) },
+		transceiver: func(send, receive *Config) (radio.Transceiver, error) {
+			return soapy.OpenTransceiver(send.soapy(), receive.soapy())
+		},
+		list: listSoapy, search: soapy.Search,
 	},
 	Virtual: {
 		form: "sim://HOST:PORT", prefixes: []string{"sim://"}, target: port.HostPort,

@@ -21,6 +21,7 @@ const (
 	HackRF
 	RTLSDR
 	RTLTCP
+	Soapy
 	Virtual // the simulated air, served as by rtl_tcp
 )
 

@@ -1,5 +1,6 @@
 // Package usbtest runs the real libhackrf and librtlsdr, and the programs built
-// on them, on an emulated USB bus with one HackRF and one RTL-SDR.
+// on them, on an emulated USB bus with one HackRF and one RTL-SDR. It also
+// gives SoapySDR its modules.
 //
 // A test that lacks a tool is skipped, or fails if OFDMLINK_REQUIRE_TOOLS is set.
 package usbtest
@@ -24,6 +25,7 @@ import (
 const (
 	dirVariable = "FAKEUSB_DIR"
 	libusb      = "libusb-1.0.so.0"
+	soapyFolder = "soapy"
 )
 
 var drivers = []string{"libhackrf.so.0", "librtlsdr.so.0", "librtlsdr.so.2"}
@@ -33,9 +35,15 @@ var sources embed.FS
 
 // build compiles the stand-in for libusb, once for all tests.
 var build = sync.OnceValues(func() ([]byte, error) {
-	if runtime.GOOS != "linux" {
-		return nil, errors.New("the emulated USB bus needs Linux")
+	if !installed(drivers[0]) || !installed(drivers[1]) && !installed(drivers[2]) {
+		return nil, errors.New("the emulated USB bus needs Linux, and the libraries of the packages hackrf and rtl-sdr")
 	}
+	return compile(libusb, "the emulated USB bus needs a C compiler and libusb-1.0-0-dev",
+		"cc", "-O1", "testdata/libusb.c", "testdata/devices.c", "testdata/air.c", "-lpthread", "-lm")
+})
+
+// compile returns a shared library, or an error that begins with needs.
+func compile(name, needs, compiler string, args ...string) ([]byte, error) {
 	dir, err := os.MkdirTemp("", "usbtest")
 	if err != nil {
 		return nil, err
@@ -44,22 +52,22 @@ var build = sync.OnceValues(func() ([]byte, error) {
 	if err := os.CopyFS(dir, sources); err != nil {
 		return nil, err
 	}
-	cc := exec.Command("cc", "-O1", "-shared", "-fPIC", "-Wl,-soname,"+libusb, "-o", libusb,
-		"testdata/libusb.c", "testdata/devices.c", "testdata/air.c", "-lpthread", "-lm")
+	cc := exec.Command(compiler, append([]string{"-shared", "-fPIC", "-Wl,-soname," + name, "-o", name}, args...)...)
 	cc.Dir = dir
 	if out, err := cc.CombinedOutput(); err != nil {
-		return nil, fmt.Errorf("the emulated USB bus needs a C compiler and libusb-1.0-0-dev: %w\n%s", err, out)
+		return nil, fmt.Errorf("%s: %w\n%s", needs, err, out)
 	}
-	if !installed(drivers[0]) || !installed(drivers[1]) && !installed(drivers[2]) {
-		return nil, errors.New("the emulated USB bus needs the libraries of the packages hackrf and rtl-sdr")
-	}
-	return os.ReadFile(filepath.Join(dir, libusb))
-})
+	return os.ReadFile(filepath.Join(dir, name))
+}
 
-// installed looks only where this processor's libraries are, since tests may run under qemu.
-func installed(library string) bool {
+// libraryFolders are only those of this processor, since tests may run under qemu.
+func libraryFolders() []string {
 	arch := map[string]string{"amd64": "x86_64", "arm64": "aarch64"}[runtime.GOARCH]
-	for _, dir := range []string{"/usr/lib/" + arch + "-linux-gnu", "/usr/lib64", "/usr/lib", "/usr/local/lib"} {
+	return []string{"/usr/lib/" + arch + "-linux-gnu", "/usr/lib64", "/usr/lib", "/usr/local/lib"}
+}
+
+func installed(library string) bool {
+	for _, dir := range libraryFolders() {
 		if _, err := os.Stat(filepath.Join(dir, library)); err == nil {
 			return true
 		}
@@ -107,7 +115,8 @@ func New(t testing.TB) *Bus {
 
 // Env returns the whole environment for a child process on the bus.
 func (b *Bus) Env() []string {
-	return append(os.Environ(), "LD_LIBRARY_PATH="+b.dir, dirVariable+"="+b.dir)
+	return append(os.Environ(), "LD_LIBRARY_PATH="+b.dir, dirVariable+"="+b.dir,
+		"SOAPY_SDR_ROOT="+b.dir, "SOAPY_SDR_PLUGIN_PATH="+filepath.Join(b.dir, soapyFolder))
 }
 
 // Command prepares a program to run on the bus. It is killed when the test ends.
@@ -119,14 +128,17 @@ func (b *Bus) Command(program string, args ...string) *exec.Cmd {
 
 // Run runs a top-level test in parallel, in a child process of its own on a new
 // bus, since a process that has loaded libusb cannot change it.
-func Run(t *testing.T, test func(*Bus)) {
+// SoapySDR has the given modules, as with AddSoapy.
+func Run(t *testing.T, test func(*Bus), soapyModules ...string) {
 	t.Helper()
 	if dir := os.Getenv(dirVariable); dir != "" {
 		test(&Bus{t, dir})
 		return
 	}
 	t.Parallel()
-	child := New(t).Command(os.Args[0], "-test.run=^"+regexp.QuoteMeta(t.Name())+"$", "-test.v", "-test.timeout=1m",
+	bus := New(t)
+	bus.AddSoapy(soapyModules...)
+	child := bus.Command(os.Args[0], "-test.run=^"+regexp.QuoteMeta(t.Name())+"$", "-test.v", "-test.timeout=1m",
 		"-test.short="+strconv.FormatBool(testing.Short()))
 	child.Env = append(child.Env, "GORACE=atexit_sleep_ms=0")
 	if out, err := child.CombinedOutput(); err != nil || !bytes.Contains(out, []byte("--- PASS: "+t.Name())) {

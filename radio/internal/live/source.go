@@ -50,6 +50,7 @@ type source struct {
 	supervisor *Supervisor
 	overruns   Faults
 	held       atomic.Bool
+	ignoring   atomic.Bool // whether the level is the device's own transmitter
 	wasHeld    atomic.Bool // at any time since the last Read
 
 	mu      sync.Mutex
@@ -80,7 +81,11 @@ func open(r Receiver, lost func()) (s *source, err error) {
 	s.supervisor, err = Supervise(r.Device, func(session *Session) (Link, error) {
 		tuner, err := r.Dial(Feed{session, s})
 		return gainLink{tuner, s}, err
-	}, func() { queue.interrupt(); lost() })
+	}, func() {
+		queue.interrupt()
+		s.ignoring.Store(false)
+		lost()
+	})
 	return s, err
 }
 
@@ -97,7 +102,7 @@ func (s *source) Read(dst []complex64) (int, error) {
 	dst = dst[:len(raw)/s.receiver.SampleBytes]
 	s.receiver.Convert(dst, raw)
 	caughtUp := s.queue.discard(raw)
-	if s.agc != nil {
+	if s.agc != nil && !s.ignoring.Load() {
 		s.adjustGain(dst, caughtUp)
 	}
 	return len(dst), nil
@@ -214,6 +219,9 @@ func (f Feed) DeliverPatiently(raw []byte) {
 
 // Interrupt marks a gap of unknown length after what has been delivered.
 func (f Feed) Interrupt() { f.source.queue.interrupt() }
+
+// IgnoreLevel keeps automatic gain from seeing the samples, while the device hears its own transmitter.
+func (f Feed) IgnoreLevel(ignore bool) { f.source.ignoring.Store(ignore) }
 
 // Wanted reports whether the source is still open.
 func (f Feed) Wanted() bool { return f.source.queue.isOpen() }

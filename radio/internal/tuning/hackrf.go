@@ -21,10 +21,14 @@ const (
 // profile's width, that has room for a frequency error and the filter's slope.
 func HalfWidth(s radio.Settings) float64 { return max(1.25e6, s.Bandwidth/2) }
 
-// hackRFRateFor is the lowest whole number of MS/s, from hackRFRate on, that a signal fills by at most 85%.
-func hackRFRateFor(bandwidth float64) float64 {
+// wholeRateFor is the lowest whole number of MS/s that a signal fills by at most 85%.
+func wholeRateFor(bandwidth float64) float64 {
 	const step, filled, rounding = 1e6, 0.85, 1e-9
-	return min(max(step*math.Ceil(bandwidth/filled/step-rounding), hackRFRate), hackRFTopRate)
+	return step * math.Ceil(bandwidth/filled/step-rounding)
+}
+
+func hackRFRateFor(bandwidth float64) float64 {
+	return min(max(wholeRateFor(bandwidth), hackRFRate), hackRFTopRate)
 }
 
 // The HackRF's highest gains, in dB.
