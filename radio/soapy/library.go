@@ -103,6 +103,8 @@ type library struct {
 	deactivate  func(dev handle, s streamHandle, flags int32, timeNs int64) int32
 	read        func(dev handle, s streamHandle, buffers **complex64, count uint, flags *int32, timeNs *int64, timeoutUs int) int32
 	write       func(dev handle, s streamHandle, buffers **complex64, count uint, flags *int32, timeNs int64, timeoutUs int) int32
+	acquire     func(dev handle, s streamHandle, slot *uint, buffers **byte, flags *int32, timeNs *int64, timeoutUs int) int32
+	release     func(dev handle, s streamHandle, slot uint)
 	readStatus  func(dev handle, s streamHandle, channels *uint, flags *int32, timeNs *int64, timeoutUs int) int32
 
 	// These return structs, and are nil on the processors where purego cannot take one.
@@ -179,6 +181,8 @@ func (l *library) functions() map[string]any {
 		"SoapySDRDevice_activateStream":         &l.activate,
 		"SoapySDRDevice_deactivateStream":       &l.deactivate,
 		"SoapySDRDevice_readStream":             &l.read,
+		"SoapySDRDevice_acquireReadBuffer":      &l.acquire,
+		"SoapySDRDevice_releaseReadBuffer":      &l.release,
 		"SoapySDRDevice_writeStream":            &l.write,
 		"SoapySDRDevice_readStreamStatus":       &l.readStatus,
 	}

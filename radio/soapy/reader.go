@@ -37,6 +37,7 @@ func (d *dialer) receiver() live.Receiver {
 type reader struct {
 	link     *link
 	stream   *stream
+	read     func() int
 	mixed    []complex64 // the channels, interleaved
 	nextNs   float64     // when the next sample is due by the device's clock, or 0
 	stopping atomic.Bool
@@ -59,7 +60,10 @@ func newReader(l *link) (*reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &reader{link: l, stream: s}, nil
+	if d.isHackRF && !d.isRemote() {
+		return &reader{link: l, stream: s, read: s.readHackRF}, nil
+	}
+	return &reader{link: l, stream: s, read: s.read}, nil
 }
 
 func (r *reader) start() error {
@@ -84,7 +88,7 @@ func (r *reader) stop() {
 
 func (r *reader) readOnce() {
 	l := r.link
-	switch n := r.stream.read(); {
+	switch n := r.read(); {
 	case n > 0:
 		n = min(n, r.stream.mtu)
 		if l.receive.silentOverflows && r.jumped(n) {

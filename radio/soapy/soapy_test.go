@@ -167,7 +167,7 @@ func TestRateIsTheDevicesOwnAndOverflowsAreCounted(t *testing.T) {
 
 func TestGainFollowsLevel(t *testing.T) {
 	imitate(t, func(bus *usbtest.Bus) {
-		bus.Receive(asBytes(rt.Noise(100000, 0.5)), false)
+		bus.Receive(slices.Repeat(asBytes(rt.Noise(100000, 0.5)), 8), false)
 		rt.StartDrain(t, rt.Must(OpenSource(at915("driver=lime"))))
 		rt.Await(t, "a lower gain", func() bool {
 			gains := bus.History("rx gain")

@@ -4,6 +4,9 @@ import (
 	"runtime"
 	"slices"
 	"time"
+	"unsafe"
+
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
 )
 
 const (
@@ -80,10 +83,25 @@ func (s *stream) close() {
 	}
 }
 
-// read fills the planes. It asks for a whole MTU, since SoapyHackRF loses its place while a reader holds part of one.
+// read fills the planes.
 func (s *stream) read() int {
 	s.flags = 0
 	return int(s.lib.read(s.dev, s.handle, &s.pointers[0], uint(s.mtu), &s.flags, &s.timeNs, int(callTimeout.Microseconds())))
+}
+
+// readHackRF is read for SoapyHackRF, which puts a transfer in the wrong place if it arrives while a reader
+// holds a buffer. So the buffer is given back before it is converted: the ring comes round to it last.
+func (s *stream) readHackRF() int {
+	var slot uint
+	var buffer *byte
+	s.flags = 0
+	n := int(s.lib.acquire(s.dev, s.handle, &slot, &buffer, &s.flags, &s.timeNs, int(callTimeout.Microseconds())))
+	if n > 0 {
+		s.lib.release(s.dev, s.handle, slot)
+		n = min(n, s.mtu)
+		vec.FromCS8(s.planes[0][:n], unsafe.Slice(buffer, 2*n))
+	}
+	return n
 }
 
 // write offers the first n samples of the planes.

@@ -68,6 +68,8 @@ func TestSoapyHackRFToSoapyHackRFAndSoapyRTLSDR(t *testing.T) {
 	sent := b.transmits("ofdmtx --radio soapy:driver=hackrf --gain 30")
 	b.bus.Expect(map[string]float64{"hackrf mode": 0, "hackrf claimed": 0, "hackrf powered": 0, "hackrf tx-gain": 30, "hackrf frequency": 913.5e6})
 	air := trimmed(b.bus.Transmitted())
+	b.write("air.cs8", air)
+	b.same(b.run(0, "ofdmrx --radio air.cs8 --rate 8M --offset 1.5M").stdout.bytes(), sent)
 	b.bus.Receive(air, false)
 	b.receives("ofdmrx --radio soapy:driver=hackrf --freq 915M", sent)
 	b.bus.Receive(b.asRTLSDR(air), false)

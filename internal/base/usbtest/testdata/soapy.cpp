@@ -232,7 +232,7 @@ public:
 				return log(SOAPY_SDR_SSI, "O"), SOAPY_SDR_OVERFLOW;
 			p.overflowDue = is("bladerf");
 		}
-		n = std::min(n, model.mtu - p.count % 3); // short counts
+		n = std::min<size_t>(n, model.mtu - p.count % 3); // short counts
 		usleep(std::max(p.start + (p.count + n) / p.rate - now(), 0.0) * 1e6);
 		std::vector<Sample> mixed(n * p.channels);
 		fill(p, mixed);
