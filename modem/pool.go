@@ -4,12 +4,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
-	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
-	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
-	"github.com/ofdmlink/ofdmlink/internal/phy/short"
 )
 
 // job is one frame on its way through the pool. A fixed set of them bounds memory.
@@ -106,39 +102,11 @@ func (p *pool) close() {
 }
 
 func (p *pool) decodeAll(work <-chan *job) {
-	s := p.r.profile.p.Scheme
-	demodulator, shortDemodulator := sync.OnceValue(s.NewDemodulator), sync.OnceValue(short.Scheme{}.NewDemodulator)
-	var level frontend.Normaliser
-	meter := snrMeter{head: p.r.profile.p.Head}
+	d := newDecoder(p.r.profile)
 	for j := range work {
-		began := time.Now()
-		meter.begin(j)
-		j.result.Streams = scratch.Resize(j.result.Streams, s.Streams(j.burst.Header.MCS))
-		if len(j.burst.Head) > 0 {
-			level.Normalise(j.burst.Head, j.burst.Samples[0])
-			shortDemodulator().Demodulate(&j.result, &j.burst)
-		} else {
-			level.Normalise(j.burst.Samples...)
-			demodulator().Demodulate(&j.result, &j.burst)
-		}
-		j.describe(p.r.profile)
-		j.frame.SNR = decibel.Of(meter.snr(j, burstLen(p.r.profile.p, j.burst.Header)))
-		j.frame.DecodeTime = time.Since(began)
+		d.decode(j)
 		j.decoded <- struct{}{}
 	}
-}
-
-// describe fills the Frame from the demodulator's result.
-func (j *job) describe(p *Profile) {
-	f, r, h := &j.frame, &j.result, j.burst.Header
-	f.Seq, f.Kind, f.MCS, f.Length = h.Seq, Kind(h.Kind), h.MCS.String(), h.Length
-	f.OK, f.Data, f.Extra = r.Streams[0].OK, r.Streams[0].Data, f.Extra[:0]
-	for _, s := range r.Streams[1:] {
-		f.Extra = append(f.Extra, Stream(s))
-	}
-	f.CFO, f.ClockPPM = (j.sync.CFO+r.CFO)*p.Rate(), r.Clock*1e6
-	f.Inverted, f.Iterations = j.sync.Inverted, r.Iterations
-	f.Constellation, f.Response = r.Constellation, r.Response
 }
 
 // deliver hands the frames over until the pool is closed. After handle has

@@ -52,6 +52,9 @@ func (d *demodulator) Demodulate(result *scheme.Result, b *scheme.Burst) {
 		d.rx.Estimate()
 	}
 	d.decode(result)
+	if !result.Streams[0].OK && d.following() {
+		d.rewind()
+	}
 }
 
 func (d *demodulator) begin(b *scheme.Burst) {

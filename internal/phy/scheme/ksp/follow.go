@@ -80,6 +80,14 @@ func (d *demodulator) unwind(path []float64) {
 	drift.Unwind(d.burst.Samples[0], path, scheme.Margin+l.Guard+l.Carriers/2, l.Period())
 }
 
+// rewind leaves the burst's samples as they came.
+func (d *demodulator) rewind() {
+	for i, phase := range d.follower.path {
+		d.follower.path[i] = -phase
+	}
+	d.unwind(d.follower.path)
+}
+
 // followEstimate tracks the carrier again, by how each block's matched filter agrees
 // with the channel that was fitted to it. It reports whether that moved the samples.
 func (d *demodulator) followEstimate() bool {
