@@ -84,7 +84,7 @@ func (a *acquisition) finish(stopped bool) {
 		a.stoppedAt = a.now()
 	}
 	for padding := true; padding; padding = a.inFrame() {
-		appendZeros(a.input(), (a.head.Lookahead()+frontend.ExciseLag)*max(a.r.plan.ratio, 1))
+		appendZeros(a.input(), (a.head.Lookahead()+frontend.ExciseLag(a.head.PreambleLen()/2))*max(a.r.plan.ratio, 1))
 		a.search()
 	}
 }
@@ -98,6 +98,7 @@ func (a *acquisition) report() {
 	a.r.count(func(s *ReceiverStats) {
 		s.Samples = a.clock.taken
 		a.r.front.report(s)
+		a.reportInterference(s)
 	})
 	if hold := a.inFrame(); a.r.inFrame.Swap(hold) != hold && a.gain != nil {
 		a.gain.HoldGain(hold)
@@ -219,5 +220,6 @@ func (a *acquisition) dispatch(l *lane, p *pendingFrame) {
 	p.sync.Extract(j.preamble, l.window(0), p.sync.Start-acquire.NoiseMargin, float64(p.from))
 	j.frame.Sample = max(a.clock.sourceIndex(p.sync.Start)-int64(ramp*a.clock.ratio), 0)
 	j.frame.Samples = int64(math.Round(float64(burstLen(a.r.profile.p, p.sync.Header)) * a.clock.ratio))
+	a.noteInterference(j, l, p)
 	a.pool.submit(j)
 }

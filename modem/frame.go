@@ -41,6 +41,10 @@ type Frame struct {
 	CFO float64
 	// ClockPPM is by how much the transmitter's sample clock is the faster.
 	ClockPPM float64
+	// Interference is the power of the other signals that were cut out of the burst, as a
+	// multiple of what was left, or 0. InterferenceOffset is where they were strongest,
+	// in Hz above the expected frequency.
+	Interference, InterferenceOffset float64
 	// Inverted reports that the spectrum was mirrored, as swapping I and Q does.
 	Inverted   bool
 	Iterations int
@@ -79,6 +83,9 @@ type ReceiverStats struct {
 	// Level is the recent input power in dB of full scale, and Clipping the
 	// recent share of 256-sample runs that reach full scale.
 	Level, Clipping float64
+	// Interference is the share of that power that was cut out as other signals, and
+	// InterferenceOffset where they were strongest, in Hz. A receiver that searches leaves them 0.
+	Interference, InterferenceOffset float64
 
 	Detections     int64 // preambles
 	HeaderFailures int64
@@ -91,8 +98,12 @@ type ReceiverStats struct {
 
 	Frames      int64 // decoded, whatever the outcome
 	CRCFailures int64
-	Packets     int64 // that passed their CRC and were not rejected
-	Bytes       int64 // in those, without the extra streams
+	// Interfered counts the frames whose Interference was at least a tenth, and
+	// InterferedFailures those of them that failed their CRC.
+	Interfered, InterferedFailures int64
+
+	Packets int64 // that passed their CRC and were not rejected
+	Bytes   int64 // in those, without the extra streams
 	// Missing counts the packets known to be lost: those that failed their CRC
 	// or were dropped, and the gaps in the sequence numbers.
 	Missing  int64

@@ -13,6 +13,9 @@ import (
 // silenceLevel is the level reported for exact zeros, in dB.
 const silenceLevel = -300
 
+// meterSeconds is the time that the recent levels cover.
+const meterSeconds = 0.25
+
 // frontEnd brings a source's samples to the rate and the centre of a searchPlan, clean.
 // It works on whole blocks, so that how the samples arrive makes no difference.
 type frontEnd struct {
@@ -35,7 +38,6 @@ type antennaPath struct {
 }
 
 func newFrontEnd(p *Profile, info radio.Info, plan searchPlan) (*frontEnd, error) {
-	const meterSeconds = 0.25
 	corrector := frontend.Corrector{Oversampling: info.Rate / p.Rate()}
 	block := corrector.BlockLen()
 	f := &frontEnd{

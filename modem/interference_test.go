@@ -3,7 +3,6 @@ package modem_test
 import (
 	"math"
 	"math/cmplx"
-	"strings"
 	"testing"
 
 	"github.com/ofdmlink/ofdmlink/sim"
@@ -71,10 +70,6 @@ func TestDecodesBesideInterference(t *testing.T) {
 	forProfiles(t, func(t *testing.T, m mode) {
 		air := through(m.send(packets), "urban", 15, func(c *sim.Config) { c.Level, c.Bits = 0, 0 })
 		for kind, signal := range kinds {
-			// A tone spills over many of these profiles' wide carriers, and they lose frames to it.
-			if name := m.profile.Name(); strings.HasPrefix(kind, "a tone") && (name == "tracking" || name == "blind") {
-				continue
-			}
 			t.Run(kind, func(t *testing.T) { m.receive(t, plus(air, signal)).expect(t, packets) })
 		}
 	})

@@ -17,6 +17,7 @@ type lane struct {
 	head   *acquire.Head
 	finder *acquire.Finder
 
+	opened   int64         // the index at which the excisors began
 	first    int64         // the index of history's first sample
 	history  [][]complex64 // for each antenna
 	excisors []*frontend.Excisor
@@ -41,16 +42,16 @@ type pendingFrame struct {
 func newLane(head *acquire.Head, antennas int) *lane {
 	l := &lane{head: head, finder: head.NewFinder(), history: make([][]complex64, antennas)}
 	for range antennas {
-		l.excisors = append(l.excisors, frontend.NewExcisor())
+		l.excisors = append(l.excisors, frontend.NewExcisor(head.PreambleLen()/2))
 	}
 	return l
 }
 
 // open empties the lane. The samples that are then appended begin at an index.
 func (l *lane) open(index int64) {
-	zeros := l.head.Lookback() + frontend.ExciseLag
+	zeros := l.head.Lookback() + frontend.ExciseLag(l.head.PreambleLen()/2)
 	l.first, l.clean, l.pending = index-int64(zeros), 0, l.pending[:0]
-	l.from, l.until = math.MinInt64, never
+	l.opened, l.from, l.until = l.first, math.MinInt64, never
 	for a := range l.history {
 		l.history[a] = l.history[a][:0]
 		l.excisors[a].Reset()

@@ -88,6 +88,7 @@ func (l *ledger) count(f *Frame, s *station) (wanted bool) {
 		l.stats.Identifications++
 	default:
 		l.stats.Frames++
+		l.stats.countInterference(f)
 	}
 	return true
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/observe/status"
 	"github.com/ofdmlink/ofdmlink/modem"
 )
@@ -38,6 +39,10 @@ func appendJSON(b []byte, f *modem.Frame, now time.Time) []byte {
 	whole(`,"air_format":`, int64(f.AirFormat))
 	if f.Station != "" {
 		text(`,"station":`, f.Station)
+	}
+	if f.Interference > 0 {
+		number(`,"interference_db":`, decibel.Of(f.Interference))
+		number(`,"interference_offset_hz":`, f.InterferenceOffset)
 	}
 	if f.Authentic {
 		truth(`,"authentic":`, true)

@@ -14,6 +14,8 @@ func reception(r status.Reception) []metric {
 		{"ring_fill_ratio", r.RingFill, "Share of the ring buffer that waits to be searched."},
 		{"level_dbfs", r.Level, "Recent input power in dB of full scale."},
 		{"clipping_ratio", r.Clipping, "Recent share of 256-sample runs that reach full scale."},
+		{"interference_ratio", r.Interference, "Recent share of the input's power that was cut out as interference."},
+		{"interference_offset_hertz", r.InterferenceOffset, "Where that interference was strongest."},
 
 		{"detections_total", float64(r.Detections), "Preambles found."},
 		{"header_failures_total", float64(r.HeaderFailures), "Headers that could not be read."},
@@ -23,6 +25,8 @@ func reception(r status.Reception) []metric {
 		{"inverted_frames_total", float64(r.Inverted), "Frames with a mirrored spectrum."},
 		{"frames_total", float64(r.Frames), "Frames decoded, whatever the outcome."},
 		{"crc_failures_total", float64(r.CRCFailures), "Payloads that failed their CRC."},
+		{"interfered_frames_total", float64(r.Interfered), "Frames with interference of at least a tenth of their power."},
+		{"interfered_failures_total", float64(r.InterferedFailures), "Frames with such interference that failed their CRC."},
 		{"packets_total", float64(r.Packets), "Packets that passed their CRC."},
 		{"payload_bytes_total", float64(r.Bytes), "Bytes in the packets that passed their CRC."},
 		{"missing_packets_total", float64(r.Missing), "Packets known to be lost: failed, dropped or never seen."},

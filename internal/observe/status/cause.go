@@ -22,6 +22,9 @@ func Cause(r Reception, since modem.ReceiverStats) string {
 		return ""
 	}
 	cause := firstFault(r, since)
+	if r.Frames == since.Frames && r.Foreign == since.Foreign && r.Samples > since.Samples {
+		cause += drowning(r)
+	}
 	if r.Inverted > 0 && r.Frames > since.Frames {
 		cause += " The spectrum is also mirrored (I and Q are swapped), which the receiver undoes by itself."
 	}
@@ -58,6 +61,8 @@ func firstFault(r Reception, since modem.ReceiverStats) string {
 			"The input is clipping: --format may be wrong, or it was recorded with too much gain.")
 	case frames > 0 && r.Overruns-since.Overruns >= frames:
 		return "Headers are read, but samples are lost inside the frames: lower --rate, or use another USB port."
+	case jammed(r, since):
+		return jammedCause(r)
 	case frames > 0 && r.CustomFingerprint != "" && r.AirFormat == 1:
 		return fmt.Sprintf("Headers are read, but every payload fails its CRC: the two ends' custom profiles may differ, or the signal is too weak for %s. "+
 			"Give both the same --profile and --set; with --air-format 2 on the transmitter, a mismatch is named.", r.MCS)

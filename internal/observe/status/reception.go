@@ -1,6 +1,7 @@
 package status
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -39,8 +40,10 @@ type Tally struct {
 	// Recent follows the last few frames, and Mean covers them all.
 	Recent, Mean Signal
 	// MCS and AirFormat are those of the last frame.
-	MCS        string
-	AirFormat  int
+	MCS       string
+	AirFormat int
+	// Neighbour is that of the last frame that had one.
+	Neighbour  Neighbour
 	LinkFrames int64
 	Inverted   int64
 	// ExtraPackets and ExtraFailures count the extra streams' parts that passed and failed their CRC.
@@ -68,6 +71,7 @@ func (t *Tally) Add(f *modem.Frame) {
 	t.frames++
 	t.Recent.approach(f, 1/float64(min(t.frames, memory)))
 	t.Mean.approach(f, 1/float64(t.frames))
+	t.Neighbour.add(f)
 	t.MCS, t.AirFormat = f.MCS, f.AirFormat
 	if f.Kind == modem.KindLink {
 		t.LinkFrames++
@@ -122,6 +126,9 @@ func (r Reception) line(since Reception) []string {
 	parts = append(parts,
 		count(r.Packets, "packet"), percent(r.PacketErrorRate())+" lost", fmt.Sprintf("SNR %.1f dB", r.Recent.SNR),
 		"offset "+hertz(r.Recent.CFO), bitRate(r.throughput(since)))
+	if r.Neighbour.Recent() {
+		parts = append(parts, "interference "+r.Neighbour.String())
+	}
 	if r.Rejected() > 0 {
 		parts = append(parts, fmt.Sprintf("%d rejected", r.Rejected()))
 	}
@@ -147,6 +154,10 @@ func (r Reception) fields(e *zerolog.Event, since Reception, final bool) {
 	if r.Frames > 0 {
 		e.Float64("snr_db", round(signal.SNR, 1)).Float64("cfo_hz", round(signal.CFO, 0)).Float64("clock_ppm", round(signal.ClockPPM, 1))
 	}
+	e.Float64("interference_share", round(r.Interference, 4))
+	if n := r.Neighbour; n.Recent() || n.Heard && final {
+		e.Float64("interference_db", round(n.Level, 1)).Float64("interference_offset_hz", round(n.Offset, 0))
+	}
 	if r.Pattern.Bits > 0 {
 		e.Int64("bits", r.Pattern.Bits).Int64("bit_errors", r.Pattern.BitErrors).Float64("bit_error_rate", r.bitErrorRate())
 	}
@@ -154,8 +165,8 @@ func (r Reception) fields(e *zerolog.Event, since Reception, final bool) {
 		e.Str("stations", r.stationNames())
 	}
 	addCounts(e, r.others(), final)
-	if r.Cause != "" && final {
-		e.Str("hint", r.Cause)
+	if cause := cmp.Or(r.Cause, r.lossCause()); cause != "" && final {
+		e.Str("hint", cause)
 	}
 }
 
@@ -166,6 +177,8 @@ func (r Reception) others() []Counter {
 		{"lost_samples", "samples lost", r.LostSamples, true},
 		{"invalid_samples", "invalid samples", r.InvalidSamples, true},
 		{"foreign_frames", "frames of another profile", r.Foreign, true},
+		{"interfered_frames", "frames with interference", r.Interfered, false},
+		{"interfered_failures", "failures with interference", r.InterferedFailures, true},
 		{"hurried_frames", "frames hurried", r.Hurried, true},
 		{"dropped_frames", "frames dropped for lack of time", r.Dropped, true},
 		{"restarts", "transmitter restarts", r.Restarts, false},
@@ -215,7 +228,8 @@ func (r Reception) rows() []row {
 		rows = append(rows,
 			row{"Error rate", errors},
 			row{"Signal", fmt.Sprintf("SNR %.1f dB, offset %s, clock %+.1f ppm, %s", r.Mean.SNR, hertz(r.Mean.CFO), r.Mean.ClockPPM, r.MCS)},
+			row{"Interference", r.Neighbour.String()},
 			row{"Throughput", fmt.Sprintf("%s, %d bytes", bitRate(r.throughput(Reception{})), r.Bytes)})
 	}
-	return append(append(rows, r.stationRows()...), row{"Also", listCounts(r.others())}, row{"Likely cause", r.Cause})
+	return append(append(rows, r.stationRows()...), row{"Also", listCounts(r.others())}, row{"Likely cause", cmp.Or(r.Cause, r.lossCause())})
 }

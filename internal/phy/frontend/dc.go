@@ -11,10 +11,15 @@ const (
 	dcJump = 12
 	// missMemory is the share of the past misses that each block keeps.
 	missMemory = 15.0 / 16
+	// calmBlocks without a jump end a time of unrest.
+	calmBlocks = 12
 )
 
 // dcTracker is a Kalman filter, so that a strong burst hardly moves the estimate
 // that a weak one will need. It restarts when DC has clearly moved.
+//
+// A mean that keeps jumping is a neighbour near the centre. Following it in
+// steps would spread it over the band, so it is left whole for the Excisor.
 type dcTracker struct {
 	level    complex128
 	variance float64
@@ -23,6 +28,11 @@ type dcTracker struct {
 	// The weighted sum of the recent misses shows a move that one block cannot.
 	misses complex128
 	weight float64
+
+	settled  complex128 // the level before the unrest
+	unrest   int        // blocks until that ends
+	lastMean complex128
+	steady   int // blocks in a row whose mean has hardly moved
 }
 
 // follow takes a block with its moments, and returns the index from which the
@@ -31,12 +41,16 @@ func (t *dcTracker) follow(x []complex64, m *moments, oversampling float64) (ste
 	miss, noise := m.mean-t.level, m.meanVariance
 	t.quietest = min(noise, cmp.Or(t.quietest*quietRise, noise))
 	t.variance += dcDrift * t.quietest
+	if t.unrest = max(t.unrest-1, 0); t.unrest == 0 {
+		t.settled = t.level
+	}
+	calm := t.unrest == 0 || t.steady > 0
+	t.countSteady(m)
 	if power(miss) > dcJump*(t.variance+noise) {
-		step = stepAt(x, t.level)
-		var after moments
-		after.measure(x[step:], oversampling)
-		t.restart(after.mean, after.meanVariance)
-		return step
+		return t.jump(x, calm, oversampling)
+	}
+	if t.unrest > 0 && t.steady == 0 {
+		return 0
 	}
 	t.misses = t.misses*missMemory + miss*complex(1/noise, 0)
 	t.weight = t.weight*missMemory + 1/noise
@@ -51,8 +65,38 @@ func (t *dcTracker) follow(x []complex64, m *moments, oversampling float64) (ste
 	return 0
 }
 
+// countSteady allows for chance, and for a drift whose steps stay under the signal.
+func (t *dcTracker) countSteady(m *moments) {
+	const chance, drift = 6, 0.04
+	if t.steady++; power(m.mean-t.lastMean) > max(chance*m.meanVariance, min(m.variance, drift*power(m.mean))) {
+		t.steady = 0
+	}
+	t.lastMean = m.mean
+}
+
+// jump follows a mean that has lasted, and at once a large step that comes out of calm.
+func (t *dcTracker) jump(x []complex64, calm bool, oversampling float64) (step int) {
+	const lasting = 3
+	if t.steady < lasting {
+		t.unrest = calmBlocks
+	}
+	if calm || t.steady >= lasting {
+		step = stepAt(x, t.level)
+		var after moments
+		after.measure(x[step:], oversampling)
+		if t.steady >= lasting || power(after.mean-t.level) > after.variance {
+			t.restart(after.mean, after.meanVariance)
+			return step
+		}
+	}
+	if t.steady == 0 {
+		t.level = t.settled
+	}
+	return 0
+}
+
 func (t *dcTracker) restart(level complex128, variance float64) {
-	*t = dcTracker{level: level, variance: variance, quietest: t.quietest}
+	t.level, t.variance, t.misses, t.weight = level, variance, 0, 0
 }
 
 // stepAt returns the likeliest index at which the mean of x leaves before.

@@ -2,150 +2,176 @@ package frontend
 
 import (
 	"math"
-	"slices"
 
-	"github.com/ofdmlink/ofdmlink/dsp/fft"
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
-	"github.com/ofdmlink/ofdmlink/internal/kernel/fused"
-	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
 )
 
 const (
-	// ExciseLag is the most samples by which an Excisor falls behind.
-	ExciseLag = 1024
-
-	exciseHop = ExciseLag / 2
-	bands     = ExciseLag / fused.Chunk
-
-	// An interferer makes one band standOut times as strong as the median one,
-	// and at most maxBands of them raised times. Multipath's peaks are lower or wider.
-	standOut = 40
-	raised   = 8
-	maxBands = bands / 3
-
 	// The spectrum is looked at when the power has risen this much, or else this rarely.
-	louder    = 1.5
+	louder    = 1.4
 	lookEvery = 32
+	// patience is the number of hops for which a neighbour that has gone is expected back.
+	patience = 8
 )
 
-// sineWindow, applied twice, adds up to 1 at half overlap.
-var sineWindow = func() (w [ExciseLag]float32) {
-	for n := range w {
-		w[n] = float32(math.Sin(math.Pi * (float64(n) + 0.5) / ExciseLag))
-	}
-	return w
-}()
-
-// Excisor cuts narrow interferers that are stronger than everything else, such
-// as tones and other people's FSK, out of a stream. Without one it changes
-// nothing and costs next to nothing.
+// Excisor cuts other people's signals out of a stream, where they stand out in
+// time and frequency. Long windows take the lines, and short ones then take what
+// moves or is wide. Without a neighbour it changes nothing and costs next to nothing.
 type Excisor struct {
-	plan     *fft.Plan
-	spectrum [ExciseLag]complex64
-	bands    [bands]float32
-	// owed is the part of the last window's interference that the next window overlaps.
-	owed   [exciseHop]complex64
-	active bool
-
-	quiet float32 // the lowest energy of a hop since the last look
-	idle  int     // hops since then
+	canceller canceller
+	lines     lineCutter
+	movers    moverCutter
+	record    record
+	excisorState
 }
 
-// NewExcisor returns an Excisor at the start of a stream.
-func NewExcisor() *Excisor { return &Excisor{plan: fft.Must(ExciseLag)} }
+type excisorState struct {
+	hops  int64
+	quiet float32 // the lowest energy of a hop since the last look
+	// wait is the number of hops until the next look. For watch hops each has
+	// one, and for chase hops the short windows run too.
+	wait, watch, chase int
+	// behind is the number of samples that the long windows are done with, and the short ones not.
+	behind     int
+	moverPower float32 // of the neighbour that they chase
+	// cancelled is the last hop that the canceller has changed.
+	cancelled int64
+}
 
-// Reset starts a new stream.
-func (e *Excisor) Reset() { *e = Excisor{plan: e.plan} }
+// NewExcisor returns an Excisor at the start of a stream. The windows follow the length of
+// the chirps in our own preambles, which fill the band in a long one and a broad part in a short one.
+func NewExcisor(chirpLen int) *Excisor {
+	return &Excisor{canceller: newCanceller(2*chirpLen, chirpLen), lines: newLineCutter(4 * chirpLen), movers: moverCutter{stft: newSTFT(chirpLen / 2)}}
+}
+
+// ExciseLag bounds the samples by which an Excisor falls behind.
+func ExciseLag(chirpLen int) int { return 6 * chirpLen }
+
+// trail is how far the short windows stay behind the long ones.
+func (e *Excisor) trail() int { return e.lines.hop/2 + e.movers.hop }
+
+// Reset begins another stream.
+func (e *Excisor) Reset() {
+	e.excisorState = excisorState{}
+	e.canceller.power, e.canceller.steady = 0, 0
+	e.lines.forget()
+	e.movers.reset()
+	e.record.reset()
+}
+
+// Between returns what was cut out between two of the stream's latest samples, which count from 0.
+func (e *Excisor) Between(from, to int64) Interference {
+	hop := int64(e.lines.hop)
+	return e.record.mean(from/hop, to/hop)
+}
 
 // Clean works in place, and returns how many of the samples are now final. The
 // next call's x must begin with the others.
 func (e *Excisor) Clean(x []complex64) (done int) {
-	for ; done+ExciseLag <= len(x); done += exciseHop {
-		window, head := x[done:][:ExciseLag], x[done:][:exciseHop]
-		wasActive := e.active
-		e.active = e.worthALook(window[exciseHop:]) && e.isolate(window)
-		if e.active {
-			vec.Add(e.owed[:], e.owed[:], e.spectrum[:])
+	for ; done+e.behind+e.lines.size <= len(x); e.hops++ {
+		var found Interference
+		if window := x[done+e.behind:][:e.lines.size]; e.worthALook(window[e.lines.hop:]) {
+			e.cutLines(window, &found)
 		}
-		if e.active || wasActive {
-			e.subtractOwed(head)
-			clear(e.owed[:])
-		}
-		if e.active {
-			copy(e.owed[:], e.spectrum[exciseHop:])
-		}
+		e.behind += e.lines.hop
+		final := e.cutMovers(x[done:][:e.behind], &found)
+		done, e.behind = done+final, e.behind-final
+		e.record.note(e.hops, found)
 	}
 	return done
 }
 
-// subtractOwed leaves alone what it would make stronger: cutting the spectrum
-// smears a short and very strong interferer over its quiet neighbourhood.
-func (e *Excisor) subtractOwed(head []complex64) {
-	var before, after [exciseHop / fused.Chunk]float32
-	vec.Sub(e.owed[:], head, e.owed[:])
-	fused.ChunkEnergy(before[:], head)
-	fused.ChunkEnergy(after[:], e.owed[:])
-	for c := range before {
-		if after[c] <= before[c] {
-			copy(head[c*fused.Chunk:][:fused.Chunk], e.owed[c*fused.Chunk:])
-		}
-	}
-}
-
 func (e *Excisor) worthALook(newest []complex64) bool {
 	energy := vec.Energy(newest)
-	e.idle++
-	if e.active || e.idle >= lookEvery || energy > louder*e.quiet {
-		// An interferer that has only just begun shows better in the next window.
-		again := !e.active && energy > louder*e.quiet
-		e.quiet, e.idle = energy, 0
-		if again {
-			e.idle = lookEvery
-		}
-		return true
+	look, risen := e.watch > 0 || e.wait == 0, energy > louder*e.quiet
+	if e.wait--; look {
+		e.quiet, e.wait = energy, lookEvery
 	}
-	e.quiet = min(e.quiet, energy)
-	return false
+	// What has only just begun shows better in the next window.
+	if e.quiet = min(e.quiet, energy); risen {
+		e.quiet, e.wait = energy, 0
+	}
+	return look
 }
 
-// isolate leaves a window's interference in spectrum, as samples, if it has any.
-func (e *Excisor) isolate(window []complex64) bool {
-	spectrum := e.spectrum[:]
-	vec.MulReal(spectrum, window, sineWindow[:])
-	e.plan.Forward(spectrum, spectrum)
-	fused.ChunkEnergy(e.bands[:], spectrum)
-	if countAbove(e.bands[:], e.bands[stat.ArgMax(e.bands[:])]/standOut) >= bands/2 {
-		return false
+func (e *Excisor) cutLines(window []complex64, found *Interference) {
+	var cut Interference
+	if e.watch == 0 {
+		e.lines.skip()
 	}
-	sorted := e.bands
-	slices.Sort(sorted[:])
-	median := sorted[bands/2]
-	if countAbove(e.bands[:], raised*median) > maxBands {
-		return false
+	before := e.lines.floor
+	wider := e.lines.look(window, &cut)
+	changed := (wider || e.lines.uneven || e.chase > 0) && e.cancel(window, max(before, e.lines.floor), found)
+	if missed := e.watch == 0 && e.lines.marked; changed || missed {
+		began := !changed && e.lines.catchUp(window)
+		cut = Interference{}
+		wider = e.lines.look(window, &cut) || began
 	}
-	for b, energy := range e.bands {
-		bins := spectrum[b*fused.Chunk:][:fused.Chunk]
-		if energy < raised/2*median {
-			clear(bins)
-			continue
-		}
-		for k, x := range bins {
-			if stat.Power(x) < raised/2*median/fused.Chunk {
-				bins[k] = 0
-			}
-		}
+	found.merge(cut, 1)
+	if e.watch = max(e.watch-1, 0); changed || e.lines.marked || e.lines.steady {
+		e.watch = patience
 	}
-	e.plan.Inverse(spectrum, spectrum)
-	vec.MulReal(spectrum, spectrum, sineWindow[:])
-	vec.Scale(spectrum, spectrum, 1.0/ExciseLag)
+	e.lines.remember()
+	e.lines.subtract(window)
+	if wider || e.chase == 0 && e.movers.senses(window[:e.lines.hop]) {
+		e.chase = max(e.chase, 2)
+	}
+	if e.chase > 0 {
+		e.watch = patience
+		e.movers.follow(window, &e.lines)
+	}
+}
+
+// cancel reports whether it has changed the window. In the newer half, our own preamble may
+// have begun without yet raising the floor, so only a neighbour that is known by its power goes.
+func (e *Excisor) cancel(window []complex64, floor float32, found *Interference) (changed bool) {
+	c, older, newer := &e.canceller, window[:e.lines.hop], window[e.lines.hop:]
+	if e.hops-e.cancelled > patience {
+		c.power = 0
+	}
+	if e.cancelled != e.hops && c.cancel(older, floor, dominant*floor, math.MaxFloat32, found) {
+		e.lines.reset()
+		e.cancelled, changed = e.hops, true
+	}
+	if c.power == 0 || !c.cancel(newer, floor, max(c.power/2, dominant*floor), 2*c.power, found) {
+		return changed
+	}
+	e.cancelled = e.hops + 1
 	return true
 }
 
-func countAbove(x []float32, level float32) (n int) {
-	for _, v := range x {
-		if v >= level {
-			n++
-		}
+// cutMovers takes what the long windows are done with, and returns how much of that is final.
+func (e *Excisor) cutMovers(x []complex64, found *Interference) (final int) {
+	if e.chase == 0 {
+		return len(x)
 	}
-	return n
+	var moving Interference
+	hits := 0
+	for ; len(x)-final > e.trail(); final += e.movers.hop {
+		if e.movers.look(x[final:], &moving); e.movers.marked {
+			hits++
+		}
+		e.movers.subtract(x[final:])
+	}
+	share := float32(e.movers.hop) / float32(e.lines.hop)
+	found.merge(moving, share)
+	if e.keepChasing(hits, moving.Power*share) {
+		return final
+	}
+	e.movers.subtract(x[final:])
+	e.movers.reset()
+	return len(x)
+}
+
+// keepChasing judges by a hop's windows with marks, and the power in those. The short
+// windows now and then cut a chance peak of our own, so they run only while it pays.
+func (e *Excisor) keepChasing(hits int, power float32) bool {
+	const oftenHit, negligible = 3, 0.05
+	if e.chase--; hits >= oftenHit || power > e.lines.mean()/2 {
+		e.chase, e.moverPower = patience, power
+	}
+	if e.chase > 1 && e.moverPower < negligible*e.lines.mean() {
+		e.chase = 1
+	}
+	return e.chase > 0
 }

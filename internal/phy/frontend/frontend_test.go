@@ -84,14 +84,14 @@ func TestExcisorTakesOutAToneAndNothingElse(t *testing.T) {
 	for i := from; i < to; i++ {
 		x[i] += 10 * stat.Phasor(0.7*float64(i))
 	}
-	e := NewExcisor()
-	for done := 0; n-done >= ExciseLag; {
-		done += e.Clean(x[done:min(done+1500, n)])
+	e, lag := NewExcisor(256), ExciseLag(256)
+	for done := 0; n-done >= lag; {
+		done += e.Clean(x[done:min(done+2000, n)])
 	}
-	if left := dsptest.Distance(x[from+ExciseLag:to-ExciseLag], clean[from+ExciseLag:]) / (to - from); left > 0.05 {
+	if left := dsptest.Distance(x[from+lag:to-lag], clean[from+lag:]) / (to - from); left > 0.05 {
 		t.Errorf("%.3f is left of a power of 100", left)
 	}
-	if !slices.Equal(x[:from-ExciseLag], clean[:from-ExciseLag]) || !slices.Equal(x[to+ExciseLag:], clean[to+ExciseLag:]) {
+	if !slices.Equal(x[:from-lag], clean[:from-lag]) || !slices.Equal(x[to+lag:], clean[to+lag:]) {
 		t.Error("samples away from the tone were changed")
 	}
 }

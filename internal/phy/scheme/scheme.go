@@ -75,6 +75,8 @@ type Burst struct {
 	Wander drift.Wander
 	// Chirps tells whether the burst was boosted.
 	Chirps Chirps
+	// Interfered tells that a neighbour was cut out of the samples, so that their noise is uneven.
+	Interfered bool
 	// Hurry asks for fewer iterations, because the receiver is falling behind.
 	Hurry bool
 	// Detail asks for Result's Constellation and Response.

@@ -25,6 +25,7 @@ type demodulator struct {
 	y, h, squares linalg.Matrix
 	belief        cp.Belief
 	offsets       drift.Offsets
+	interfered    bool
 }
 
 // NewDemodulator returns a demodulator for one goroutine.
@@ -51,6 +52,7 @@ func (d *demodulator) Demodulate(result *scheme.Result, b *scheme.Burst) {
 	d.h.Resize(blocks, d.config.Used)
 	d.belief.Resize(blocks, d.config.Used)
 	d.load(b)
+	d.interfered = b.Interfered
 
 	stream := &result.Streams[0]
 	stream.Data = scratch.Resize(stream.Data, b.Header.Length)
@@ -122,10 +124,17 @@ func (d *demodulator) settle(payload []byte, salt uint32) (ok bool) {
 			return ok
 		}
 		for i := range d.y.Rows {
-			d.rx.Decode(d.y.Row(i), d.h.Row(i), d.smoother.Weights())
+			d.rx.Decode(d.y.Row(i), d.h.Row(i), d.weights(i))
 			d.keepDecisions(i)
 		}
 	}
+}
+
+func (d *demodulator) weights(block int) []float32 {
+	if d.interfered {
+		return d.smoother.BlockWeights(block, &d.h, &d.y, &d.belief)
+	}
+	return d.smoother.Weights()
 }
 
 // measureNoise does without the decisions of a frame that failed: where their

@@ -5,6 +5,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/linalg"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
+	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 )
 
 // MinCarrierNoise is the least variance that a carrier's noise is taken to have.
@@ -37,6 +38,7 @@ type Smoother struct {
 	residual, symbolError []complex64
 	ones                  []float32
 	powers, weights       []float32 // of each carrier's noise, and their reciprocals
+	unexplained, local    []float32 // the same in one block
 	noise                 float32
 }
 
@@ -46,6 +48,7 @@ func NewSmoother(w Waveform, taps int) *Smoother {
 		Waveform: w, constraint: NewConstraint(w, taps),
 		residual: make([]complex64, w.Used), symbolError: make([]complex64, w.Used),
 		ones: make([]float32, w.Used), powers: make([]float32, w.Used), weights: make([]float32, w.Used),
+		unexplained: make([]float32, w.Used), local: make([]float32, w.Used),
 	}
 	scratch.Fill(s.ones, 1)
 	return s
@@ -59,6 +62,18 @@ func (s *Smoother) Reset(noise float32) {
 
 // Weights is 1 over the variance of each carrier's noise.
 func (s *Smoother) Weights() []float32 { return s.weights }
+
+// BlockWeights is Weights for one block, lowered where a neighbour has left more noise. It is valid until the next call.
+func (s *Smoother) BlockWeights(block int, h, y *linalg.Matrix, x *Belief) []float32 {
+	mean, variance := x.Row(block)
+	s.compare(h.Row(block), y.Row(block), mean, variance)
+	for k, gain := range h.Row(block) {
+		s.unexplained[k] = stat.Power(s.residual[k]) + stat.Power(gain)*variance[k]
+	}
+	copy(s.local, s.weights)
+	scheme.LowerWeights(s.local, s.unexplained)
+	return s.local
+}
 
 // Noise is the mean variance of a carrier's noise at the last Smooth, tones included.
 func (s *Smoother) Noise() float32 { return max(stat.Mean(s.powers), MinCarrierNoise) }

@@ -31,4 +31,7 @@ func (d *demodulator) demap() {
 		d.rx.weighDistortion()
 	}
 	data.Demap(d.soft, d.constellation)
+	if d.burst.Interfered || d.rx.uneven {
+		d.allowForInterference()
+	}
 }

@@ -7,11 +7,15 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 )
 
+// unevenNoise is the ratio of the pilots' mean noise to their typical noise that shows a neighbour.
+const unevenNoise = 1.5
+
 // EstimateNoise measures the noise by how the pilot carriers differ between the
 // loaded blocks, of which there must be two or more, and returns its variance.
 func (r *Receiver) EstimateNoise() float32 {
 	const moving = 1.3 // the ratio of the two measures that chance does not give
 	variance := r.pilotScatter()
+	r.uneven = stat.Mean(r.powers) > unevenNoise*variance*float32(r.Blocks()-1)
 	if r.Blocks() > 2 {
 		if bend := r.pilotBend(); variance > moving*bend {
 			variance = bend
@@ -113,11 +117,8 @@ func (r *Receiver) discountBlocks() {
 
 // addNoise gives one block more noise than the others.
 func (c *Carriers) addNoise(block int, variance float32) {
-	width := c.y.Cols
-	for len(c.weight) < c.y.Rows*width {
-		c.weight = append(c.weight, c.weight[:width]...)
-	}
-	weights := scratch.Row(c.weight, block, width)
+	c.weighEachBlock()
+	weights := scratch.Row(c.weight, block, c.y.Cols)
 	for k, w := range weights {
 		weights[k] = w / (1 + w*variance)
 	}

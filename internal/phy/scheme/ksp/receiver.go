@@ -30,6 +30,7 @@ type Receiver struct {
 	z      []complex64   // the loaded blocks, a Period each
 	pilots linalg.Matrix // their pilot carriers, a row each
 	noise  float32       // N0: the variance of one sample's noise
+	uneven bool          // some pilots have far more
 
 	fitter  tapfit.Fitter
 	matched linalg.Matrix

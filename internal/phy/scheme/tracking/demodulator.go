@@ -116,13 +116,20 @@ func (d *demodulator) decode(model wiener.Model, noise float32) (ok bool) {
 		d.iterations++
 		d.believe()
 		d.smoother.Smooth(&d.rx.H, &d.rx.Y, &d.belief)
-		d.rx.Demap(d.soft, d.constellation, d.smoother.Weights())
+		d.rx.demapBlocks(d.soft, d.constellation, d.weights)
 		d.codec.Start(d.soft)
 		if ok = d.codec.Iterate(); ok || left == 1 {
 			return ok
 		}
 		d.codec.Posterior(d.soft)
 	}
+}
+
+func (d *demodulator) weights(block int) []float32 {
+	if d.burst.Interfered {
+		return d.smoother.BlockWeights(block, &d.rx.H, &d.rx.Y, &d.belief)
+	}
+	return d.smoother.Weights()
 }
 
 // straighten takes out the offsets that the decisions show to be left.

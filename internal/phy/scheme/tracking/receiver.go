@@ -155,9 +155,13 @@ func (r *Receiver) observePilots(dst *linalg.Matrix) {
 // Demap stores the soft value of every coded bit, by the channel H. weight is 1
 // over the noise variance of each carrier.
 func (r *Receiver) Demap(soft []int16, c *qam.Constellation, weight []float32) {
+	r.demapBlocks(soft, c, func(int) []float32 { return weight })
+}
+
+func (r *Receiver) demapBlocks(soft []int16, c *qam.Constellation, weight func(block int) []float32) {
 	for i := r.LeadIn; i < r.Y.Rows; i++ {
 		bare, gain := r.unpilot(i, r.H.Row(i))
-		c.Demap(r.planes, r.stride(c), bare, gain, weight)
+		c.Demap(r.planes, r.stride(c), bare, gain, weight(i))
 		slots := r.pattern(i).slots[c.BitsPerSymbol()]
 		for j, slot := range slots {
 			soft[j] = r.planes[slot]
