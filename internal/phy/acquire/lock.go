@@ -124,7 +124,8 @@ func (l *locker) takePattern() (top int, strength, allPaths float32) {
 // findSecond looks for the same paths in a falling chirp near position, and returns how strong they are.
 func (l *locker) findSecond(m *match, position int) (strength float32) {
 	lags := l.profile(l.down, position)
-	vec.Correlate(m.values, lags[l.profileMiddle()-l.reach-l.matchMiddle():], l.pattern)
+	first, paths := trimZeros(l.pattern)
+	vec.Correlate(m.values, lags[l.profileMiddle()-l.reach-l.matchMiddle()+first:], paths)
 	powers := l.powers[:2*l.maxShift()+1]
 	vec.Power(powers, m.values[l.matchMiddle()-l.maxShift():])
 	m.shift = stat.ArgMax(powers) - l.maxShift()
@@ -135,6 +136,17 @@ func (l *locker) findSecond(m *match, position int) (strength float32) {
 		strength = min(strength, peak/(0.8*stat.Typical(powers, 4)))
 	}
 	return strength
+}
+
+// trimZeros returns x without the zeros at its ends, and where that begins.
+func trimZeros(x []complex64) (first int, rest []complex64) {
+	for len(x) > 0 && x[len(x)-1] == 0 {
+		x = x[:len(x)-1]
+	}
+	for first < len(x) && x[first] == 0 {
+		first++
+	}
+	return first, x[first:]
 }
 
 // measure takes the rough offset out, and refines it by the phase between the chirps.
