@@ -33,8 +33,8 @@ type Config struct {
 	// FullDuplex tells that the source and the sink run at once, on different
 	// frequencies. If the peer's do too, the stations do not take turns.
 	FullDuplex bool
-	// Lifetime is how long a datagram is tried before it is given up. Zero means 6 s, or four
-	// times what 1500 bytes take at the slowest MCS and the duty cycle, if that is longer.
+	// Lifetime is how long a datagram is tried before it is given up. Zero means 6 s, or if that is
+	// longer, 32 turnarounds or four times what 1500 bytes take at the slowest MCS and the duty cycle.
 	Lifetime time.Duration
 	// Workers and Search are as in modem.ReceiverConfig.
 	Workers int

@@ -44,7 +44,9 @@ func (l *Link) run(ctx context.Context) {
 func (l *Link) hear(f *modem.Frame) error {
 	air := time.Duration(float64(f.Samples) / l.sourceRate * float64(time.Second))
 	l.mu.Lock()
-	l.machine.Receive(l.now(), protocol.Heard{Data: f.Data, Intact: f.OK, Link: f.Kind == modem.KindLink, MCS: f.MCS, SNR: f.SNR, Air: air})
+	l.machine.Receive(l.now(), protocol.Heard{
+		Data: f.Data, Intact: f.OK, Link: f.Kind == modem.KindLink, Station: f.Station, MCS: f.MCS, SNR: f.SNR, Air: air,
+	})
 	l.changed.Broadcast()
 	l.mu.Unlock()
 	l.poke()

@@ -97,10 +97,7 @@ func (o *Outbox) take(now time.Duration, i, room int) (wire.Chunk, Piece) {
 // commit hands datagrams to the lane's sender until it has enough to fill the room.
 func (o *Outbox) commit(now time.Duration, l *lane, room int) {
 	for l.queue.Len() > 0 && l.sender.End()-l.sender.Sent() < int64(room) {
-		first := l.queue.At(0)
-		if l.queued.Len() <= 2*quantum || !first.droppable {
-			l.codel = codel{}
-		} else if l.queue.Len() > 1 && l.codel.shouldDrop(now, now-first.since, o.Target, o.Interval) {
+		if o.shouldDrop(now, l) {
 			o.Dropped++
 			o.discard(l)
 			continue
@@ -113,6 +110,20 @@ func (o *Outbox) commit(now time.Duration, l *lane, room int) {
 		o.Sent++
 		o.BytesSent += int64(e.size - wire.PrefixLen)
 	}
+}
+
+// shouldDrop judges the first datagram in a lane's queue. The last one always goes.
+func (o *Outbox) shouldDrop(now time.Duration, l *lane) bool {
+	first := l.queue.At(0)
+	switch waited := now - first.since; {
+	case first.droppable && l.queue.Len() > 1 && waited > o.Lifetime*3/4:
+		// Under a flood, every burst would else be spent on datagrams that expire on their way.
+		return true
+	case first.droppable && l.queue.Len() > 1 && l.queued.Len() > 2*quantum:
+		return l.codel.shouldDrop(now, waited, o.Target, o.Interval)
+	}
+	l.codel = codel{}
+	return false
 }
 
 // Acknowledge notes that a piece has arrived.

@@ -21,7 +21,7 @@ type pipe struct {
 
 func newPipe() *pipe {
 	p := &pipe{Outbox: lanes.NewOutbox()}
-	p.Limit, p.Target, p.Interval = 1<<20, time.Second, time.Second
+	p.Limit, p.Target, p.Interval, p.Lifetime = 1<<20, time.Second, time.Second, 30*time.Second
 	return p
 }
 

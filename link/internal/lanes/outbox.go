@@ -31,6 +31,8 @@ type Outbox struct {
 	// Limit is how many bytes of datagrams may wait, and Target for how long they may keep doing so throughout an Interval.
 	Limit            int
 	Target, Interval time.Duration
+	// Lifetime is how long a datagram is tried.
+	Lifetime time.Duration
 	// Room is how many bytes of one flow may wait before a sender that can wait has to.
 	Room int
 	// StreamPaused and DatagramsPaused hold back new bytes, at the peer's wish.
@@ -180,8 +182,9 @@ func (o *Outbox) discard(l *lane) {
 	e.finish(false)
 }
 
-// Expire gives up the datagrams that were queued before a time.
-func (o *Outbox) Expire(before time.Duration) {
+// Expire gives up the datagrams whose lifetime is over.
+func (o *Outbox) Expire(now time.Duration) {
+	before := now - o.Lifetime
 	for i := range o.used {
 		l := &o.lanes[i]
 		for l.flying.Len() > 0 && l.flying.At(0).since < before {

@@ -17,11 +17,20 @@ const (
 	replying              // the peer has passed it to us
 )
 
+// Role settles which of two peers goes first when both want to.
+type Role uint8
+
+// The roles.
+const (
+	Alone Role = iota // there is no peer yet
+	Leader
+	Follower
+)
+
 // Access is one station's view of whose turn it is.
 type Access struct {
 	Timing
-	// Leader is set at one of the two peers, which goes first when both want to.
-	Leader bool
+	Role Role
 	// Duplex is set if each direction has a frequency of its own. Nobody waits for a turn then.
 	Duplex bool
 
@@ -49,7 +58,7 @@ const answerTime = 2 * time.Millisecond
 // NewAccess returns one that first listens for a moment.
 func NewAccess(short time.Duration, random *rand.Rand) *Access {
 	a := &Access{Timing: Timing{Short: short}, random: random, dice: random.Float64()}
-	a.readyAt = a.quiet() + a.jitter(a.quiet())
+	a.readyAt = a.quiet() + a.jitter(a.trip()+6*a.Short)
 	return a
 }
 
@@ -115,10 +124,14 @@ func (a *Access) retryWait(urgent bool) time.Duration {
 	if a.opened {
 		wait += a.opening()
 	}
-	// The two peers draw from ranges of their own, so that their tries seldom cross.
-	span := a.trip()/2 + time.Duration(min(2+a.misses, 6))*a.Short
-	if wait += a.jitter(span); !a.Leader {
-		wait += span
+	// Two peers draw from ranges of their own, so that their tries seldom cross.
+	switch span := a.trip()/2 + 2*a.Short; a.Role {
+	case Leader:
+		wait += a.jitter(span)
+	case Follower:
+		wait += span + a.jitter(span)
+	default:
+		wait += a.jitter(4 * span)
 	}
 	patience := a.Unanswered(a.askedAt) / 8
 	if urgent {
@@ -169,10 +182,10 @@ func (a *Access) End(endAt time.Duration, flags wire.Flags) {
 	}
 }
 
-// Reply gives us the turn, to answer a greeting.
+// Reply gives us the turn, which a station outside our session has passed.
 func (a *Access) Reply(now time.Duration) {
 	if a.phase != sending {
-		a.phase, a.readyAt, a.prompt = replying, now, true
+		a.phase, a.readyAt, a.prompt, a.others.clearAt = replying, now, true, min(a.others.clearAt, now)
 	}
 }
 
@@ -191,7 +204,7 @@ func (a *Access) Heard(now, air time.Duration, flags wire.Flags, current bool) {
 		a.phase, a.readyAt = hearing, now+air+a.quiet()
 		return
 	}
-	if a.asked && a.Crossed(now) && !(a.Leader && flags.Has(wire.Ask)) {
+	if a.asked && a.Crossed(now) && !(a.Role == Leader && flags.Has(wire.Ask)) {
 		a.phase = awaiting
 		return
 	}

@@ -34,7 +34,8 @@ func (t *Timing) Turnaround() time.Duration {
 	return t.turnaround
 }
 
-// Measure takes a sample of the turnaround, and smooths it as TCP does (RFC 6298).
+// Measure takes a sample of the turnaround, and smooths it as TCP does (RFC 6298),
+// except that it falls faster: a reply can be late by chance, but not early.
 func (t *Timing) Measure(sample time.Duration) {
 	sample = max(sample, 0)
 	if !t.measured {
@@ -44,7 +45,11 @@ func (t *Timing) Measure(sample time.Duration) {
 	// One stall of a program must not stretch every wait for long.
 	sample = min(sample, 3*t.trip())
 	t.scatter += ((sample - t.turnaround).Abs() - t.scatter) / 4
-	t.turnaround += (sample - t.turnaround) / 8
+	if sample < t.turnaround {
+		t.turnaround += (sample - t.turnaround) / 2
+	} else {
+		t.turnaround += (sample - t.turnaround) / 8
+	}
 }
 
 func (t *Timing) trip() time.Duration { return max(t.Turnaround(), leastTurnaround) }

@@ -83,6 +83,11 @@ func (m *Machine) wanted(now time.Duration) string {
 	return ""
 }
 
+func (m *Machine) mayBePeer(now time.Duration, name string) bool {
+	wanted := m.wanted(now)
+	return wanted == "" || wanted == name
+}
+
 func (m *Machine) vacant(now time.Duration) bool {
 	return m.access.Unanswered(now) > vacantRounds*m.access.Round()
 }
@@ -146,13 +151,13 @@ func (m *Machine) overhearGreeting(now time.Duration, g wire.Greeting, h Heard) 
 	expected := g.Type == wire.TypeWelcome || g.Type == wire.TypeHello && m.state != Up
 	m.access.Overhear(now, h.Air, wire.Last|wire.Open.If(!expected))
 	// Newcomers need a few openings to meet, but one that goes on calling in vain gets no more.
-	if m.greetings.overheard.note(g.Call) {
+	if g.To != m.config.Station && m.greetings.overheard.note(g.Call) {
 		m.access.MakeRoom(now)
 	}
 }
 
 func (m *Machine) receiveHello(now time.Duration, hello wire.Greeting, h Heard) {
-	if wanted := m.wanted(now); wanted != "" && wanted != hello.From {
+	if !m.mayBePeer(now, hello.From) {
 		if m.overhearGreeting(now, hello, h); hello.To != "" {
 			m.refuse(now, hello, true)
 		}

@@ -46,6 +46,7 @@ type Machine struct {
 	greetings greetings
 	turn      turn
 	leaving   leaving
+	overheard wire.Header // the latest of another session
 
 	state   State
 	problem error
@@ -71,11 +72,8 @@ func New(c Config) (*Machine, error) {
 		out: lanes.NewOutbox(), wantedAt: mac.Never, interactiveAt: -mac.Never,
 	}
 	m.greetings.random = random
-	sturdiest := &c.Modes[rate.Sturdiest(c.Modes)]
-	short := sturdiest.Air(rate.ShortBurst)
+	short := c.Modes[rate.Sturdiest(c.Modes)].Air(rate.ShortBurst)
 	m.access, m.pacer = mac.NewAccess(short, random), mac.NewPacer(c.DutyCycle, short)
-	slowPacket := time.Duration(min(float64(sturdiest.Air(1500))/cmp.Or(c.DutyCycle, 1), float64(time.Hour)))
-	m.config.Lifetime = cmp.Or(c.Lifetime, max(usualLifetime, 4*slowPacket))
 	m.sizeQueues()
 	return m, nil
 }
@@ -88,6 +86,9 @@ func (m *Machine) sizeQueues() {
 	cycle := m.turnLimit(bulkTurn) + m.access.Round()
 	m.out.Target, m.out.Interval = cycle*2/3, cycle
 	perCycle := m.rate.Speed() * cmp.Or(m.config.DutyCycle, 1) * cycle.Seconds()
+	slowest := m.rate.Mode(m.rate.Sturdiest().Mode).Air(1500)
+	slowest = time.Duration(float64(slowest) / cmp.Or(m.config.DutyCycle, 1))
+	m.out.Lifetime = cmp.Or(m.config.Lifetime, max(usualLifetime, 4*slowest, 32*m.access.Turnaround()))
 	m.out.Room, m.out.Limit = 1+int(1.25*perCycle), max(64<<10, int(2.5*perCycle))
 }
 

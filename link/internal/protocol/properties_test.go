@@ -28,7 +28,7 @@ func forHostileWorlds(t *testing.T, property func(t *testing.T, w *world, a, b *
 			w := newWorld(seed)
 			r := w.random
 			w.profile = []string{"ksp", "ksp", "ksp-200k", "blind"}[r.IntN(4)]
-			w.latency = []time.Duration{ms, 16 * ms, 16 * ms, 150 * ms}[r.IntN(4)]
+			w.latency = []time.Duration{ms, 16 * ms, 16 * ms, 75 * ms, 300 * ms}[r.IntN(5)]
 			w.snr, w.bias = -3+30*r.Float64(), 3*r.NormFloat64()
 			w.loss, w.duplication, w.delay = 0.3*r.Float64(), 0.1*r.Float64(), 0.1*r.Float64()
 			c := Config{Duplex: r.IntN(4) == 0}
@@ -54,27 +54,12 @@ func TestStreamsArriveWholeAndBothEndsFinishCleanly(t *testing.T) {
 	forHostileWorlds(t, func(t *testing.T, w *world, a, b *station) {
 		w.disturb(4 * second)
 		sizes := [2]int64{w.random.Int64N(200_000), w.random.Int64N(2) * w.random.Int64N(50_000)}
-		for i, s := range []*station{a, b} {
-			stream, r := s.Stream(), &reader{}
-			s.addProgram(func() {
-				if stream.Err() == nil {
-					s.pour(sizes[i])
-				}
-				r.drain(t, stream)
-				if r.ended && stream.Flushed() && stream.WriteClosed() {
-					if s.Leave(); r.read != sizes[1-i] {
-						t.Fatalf("read %d of %d bytes", r.read, sizes[1-i])
-					}
-					if s.Left(s.clock()) {
-						s.Machine = nil
-					}
-				} else if stream.Err() != nil {
-					t.Fatal(stream.Err())
-				}
-			})
-		}
+		atA, atB := a.leaveWhenDone(t, sizes[0]), b.leaveWhenDone(t, sizes[1])
 		if !w.until(time.Hour, func() bool { return a.Machine == nil && b.Machine == nil }) {
 			t.Errorf("not finished: %v and %v", a.events, b.events)
+		}
+		if read := [2]int64{atB.read, atA.read}; read != sizes {
+			t.Errorf("read %v of %v bytes", read, sizes)
 		}
 	})
 }
@@ -166,10 +151,10 @@ func TestDatagramsComeOnceAndInOrderThroughRestarts(t *testing.T) {
 		}
 		before := [2]int{ledgers[0].confirmed, ledgers[1].confirmed}
 		if !w.until(5*time.Minute, func() bool { return ledgers[0].confirmed > before[0] && ledgers[1].confirmed > before[1] }) {
-			t.Errorf("traffic did not come back: %v and %v", a.events, b.events)
+			t.Errorf("traffic did not come back on %s with a latency of %v: %+v", w.profile, w.latency, a.Status())
 		}
 		active = false
-		w.run(a.Status().Lifetime + second)
+		w.until(time.Hour, func() bool { return a.out.Empty() && b.out.Empty() })
 		for _, l := range ledgers {
 			if l.done != l.sent {
 				t.Errorf("%d datagrams were sent, and %d accounted for", l.sent, l.done)

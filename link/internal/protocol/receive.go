@@ -11,7 +11,7 @@ type Heard struct {
 	Data []byte
 	// Intact is set if Data passed its CRC, and Link if the frame is of the link's kind.
 	Intact, Link bool
-	MCS          string
+	Station, MCS string
 	SNR          float64
 	Air          time.Duration
 }
@@ -57,11 +57,7 @@ func (m *Machine) receiveData(now time.Duration, h Heard) {
 		m.leaving.hearAgain(now, m.access, header)
 		return
 	case s == nil:
-		m.counts.Foreign++
-		m.access.Overhear(now, h.Air, header.Flags)
-		if header.Flags.Has(wire.Ask) {
-			m.access.MakeRoom(now)
-		}
+		m.overhear(now, h, header)
 		return
 	case header.Flags&wire.FromCaller == s.side():
 		return // our own, as a second radio hears it
@@ -83,6 +79,25 @@ func (m *Machine) receiveData(now time.Duration, h Heard) {
 		m.follow(now, h, header, report)
 	}
 }
+
+// overhear takes a data burst of another session.
+func (m *Machine) overhear(now time.Duration, h Heard, header wire.Header) {
+	m.counts.Foreign++
+	m.access.Overhear(now, h.Air, header.Flags)
+	asks := header.Flags.Has(wire.Last | wire.Ask)
+	if header.Flags.Has(wire.Ask) {
+		m.access.MakeRoom(now)
+	}
+	// The station that asks may be the peer that we had before a restart. It
+	// is worth a hello if we have only just begun, or if nobody else answers it.
+	before := m.overheard
+	unanswered := before.Session == header.Session && before.Flags.Has(wire.Last|wire.Ask) && (before.Flags^header.Flags)&wire.FromCaller == 0
+	if m.overheard = header; m.session == nil && asks && m.mayBePeer(now, h.Station) && (m.counts.BurstsSent < eagerHellos || unanswered && m.problem == nil) {
+		m.access.Reply(now)
+	}
+}
+
+const eagerHellos = 2
 
 // open checks a burst, and leaves its chunks in m.chunks.
 func (m *Machine) open(s *session, burst []byte, number int64) (report wire.Report, ok bool) {
@@ -143,7 +158,9 @@ func (m *Machine) takeReport(now, air time.Duration, flags wire.Flags, report wi
 	s := m.session
 	latest := report.Latest.Near(s.number)
 	news := latest > s.reported
-	if news && flags.Has(wire.Prompt) && s.number-latest < int64(len(s.ends)) {
+	// Reports that keep trailing our turns show that we do not wait long enough, whether or not they were prompt.
+	trailing := latest < m.turn.first && m.access.Misses() > 1
+	if news && (flags.Has(wire.Prompt) || trailing) && s.number-latest < int64(len(s.ends)) {
 		m.access.Measure(now - air - s.ends[latest%int64(len(s.ends))])
 	}
 	s.reported = max(s.reported, latest)

@@ -81,13 +81,15 @@ func (m *Machine) begin(now time.Duration, s *session) {
 	}
 	m.session, s.heardAt = s, now
 	m.greetings.settle()
-	m.access.Leader, m.access.Duplex = s.caller, s.duplex
+	if m.access.Role, m.access.Duplex = mac.Follower, s.duplex; s.caller {
+		m.access.Role = mac.Leader
+	}
 	m.access.Restart(now)
 }
 
 func (m *Machine) end(err error, format string) {
 	s := m.session
-	m.session, m.turn.open, m.access.Duplex = nil, false, false
+	m.session, m.turn.open, m.access.Role, m.access.Duplex = nil, false, mac.Alone, false
 	m.out.Reset(err)
 	m.in.Reset()
 	m.rate.Reset()

@@ -106,20 +106,20 @@ func TestTrafficResumesAfterAnOutageOrARestart(t *testing.T) {
 		w := newWorld(seed)
 		w.snr = 0
 		a, b := w.pair(Config{Key: testKey})
-		p := ping(a, b, 50*ms)
+		p := ping(a, b, 30*ms+time.Duration(seed)*10*ms)
 		w.run(2 * second)
 		for _, upset := range []func(){func() { w.cut(10 * second) }, a.restart, b.restart} {
 			upset()
 			began := w.now
 			p.times = nil
 			w.until(time.Minute, func() bool { return len(p.times) > 0 })
-			if total += w.now - began; w.now-began > 1200*ms {
+			if total += w.now - began; w.now-began > 800*ms {
 				t.Errorf("seed %d: %v", seed, w.now-began)
 			}
 			w.run(second)
 		}
 	}
-	if mean := total / (3 * worlds); mean > 500*ms {
+	if mean := total / (3 * worlds); mean > 400*ms {
 		t.Errorf("%v on average", mean)
 	} else {
 		t.Log(mean)

@@ -66,7 +66,7 @@ func (m *Machine) Status() Status {
 	status := Status{
 		Counts: m.counts, Traffic: m.out.Counts, DatagramsReceived: m.in.Datagrams, BytesReceived: m.in.Bytes,
 		State: m.state, Problem: m.problem, MCS: m.rate.Mode(bulk.Mode).Name, Boost: bulk.Boost,
-		Lifetime: m.config.Lifetime, QueuedBytes: m.out.Queued(),
+		Lifetime: m.out.Lifetime, QueuedBytes: m.out.Queued(),
 	}
 	if s := m.session; s != nil && s.confirmed {
 		status.Peer, status.PeerMCS, status.SNR, status.PeerSNR = s.peer, s.peerMCS, s.meter.SNR(), m.rate.SNR()

@@ -71,7 +71,7 @@ const (
 // Poll returns a burst if one is to be sent now. Otherwise it tells when to
 // call again at the latest; any other call may bring that time forward.
 func (m *Machine) Poll(now time.Duration) (b Burst, wakeAt time.Duration, err error) {
-	m.out.Expire(now - m.config.Lifetime)
+	m.out.Expire(now)
 	if !m.turn.open {
 		if at := max(m.nextTurn(now), m.readyAt()); now < at {
 			return Burst{}, min(at, now+sweepTime), nil

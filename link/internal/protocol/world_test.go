@@ -242,7 +242,7 @@ func (w *world) arrive(t *transmission, to *station, b Burst, mode *rate.Mode) {
 	}
 	h := Heard{
 		Data: b.Data, Link: true, Intact: w.random.Float64() < w.chance(mode, b.Boost),
-		MCS: mode.Name, SNR: w.snr + b.Boost + 0.4*w.random.NormFloat64(), Air: t.end - t.start,
+		Station: t.from.config.Station, MCS: mode.Name, SNR: w.snr + b.Boost + 0.4*w.random.NormFloat64(), Air: t.end - t.start,
 	}
 	late := func() { w.after(time.Duration(w.random.Int64N(int64(second))), func() { to.hear(h) }) }
 	if w.random.Float64() < w.duplication {
