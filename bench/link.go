@@ -16,7 +16,7 @@ import (
 )
 
 // transferTime is the length of each run of iperf3.
-const transferTime = 8 * time.Second
+const transferTime = 10 * time.Second
 
 // linkCase is a row of the two-way link's table, on the cheap channel.
 type linkCase struct {
@@ -43,18 +43,31 @@ func (w *workdir) onLink(c linkCase, air, stations string, measure func(*twoway.
 	return measure(rig)
 }
 
-// linkSpeed prints what iperf3 and ping achieve between two network namespaces.
+// linkSpeed prints what iperf3 achieves between two network namespaces.
 func linkSpeed(w *workdir) error {
-	fmt.Println("profile    SNR dB  TCP Mbit/s  idle ping ms  ping beside TCP ms")
+	fmt.Println("profile    SNR dB  TCP Mbit/s  MCS")
+	for _, c := range linkCases {
+		rate, mcs, err := w.throughputAt(c, "auto")
+		if err != nil {
+			return err
+		}
+		fmt.Printf("%-10s %6d %11.3f  %s\n", c.profile, c.snr, rate/1e6, mcs)
+	}
+	return nil
+}
+
+// linkPing prints the mean round trips.
+func linkPing(w *workdir) error {
+	fmt.Println("profile    SNR dB  idle ms  beside iperf3 ms")
 	for _, c := range linkCases {
 		err := w.onLink(c, "", "", func(rig *twoway.Rig) error {
-			idle, err := rig.Ping(twoway.FarIPv4, 6)
+			idle, err := rig.Ping(twoway.FarIPv4, 10)
 			if err != nil {
 				return err
 			}
-			rate, loaded, err := rig.ThroughputAndPing(transferTime)
+			loaded, err := rig.PingBesideTCP(16)
 			if err == nil {
-				fmt.Printf("%-10s %6d %11.3f %13d %19d\n", c.profile, c.snr, rate/1e6, idle.Milliseconds(), loaded.Milliseconds())
+				fmt.Printf("%-10s %6d %8d %17d\n", c.profile, c.snr, idle.Milliseconds(), loaded.Milliseconds())
 			}
 			return err
 		})
@@ -117,7 +130,7 @@ func linkAgainstFixed(c linkCase) func(*workdir) error {
 
 func (w *workdir) throughputAt(c linkCase, mcs string) (rate float64, used string, err error) {
 	err = w.onLink(c, "", "--mcs "+mcs, func(rig *twoway.Rig) (err error) {
-		if rate, _, err = rig.ThroughputAndPing(transferTime); err == nil {
+		if rate, err = rig.Throughput(transferTime); err == nil {
 			used, err = rig.MCS()
 		}
 		return err

@@ -39,6 +39,7 @@ var sections = []section{
 	{"boost", boost},
 	{"mcs", mcsTable},
 	{"link-speed", linkSpeed},
+	{"link-ping", linkPing},
 	{"link-recovery", linkRecovery},
 	{"link-mcs-high", linkAgainstFixed(linkCases[0])},
 	{"link-mcs-middle", linkAgainstFixed(linkCases[1])},

@@ -6,35 +6,48 @@ import (
 	"regexp"
 	"strconv"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 )
 
-// ThroughputAndPing returns what iperf3's server receives over TCP, in bits per second,
-// and the mean round trip of the pings beside it, from its second second on.
-func (r *Rig) ThroughputAndPing(length time.Duration) (rate float64, ping time.Duration, err error) {
-	server, err := r.launch(r.line(far, "iperf3 --server --one-off --forceflush --bind "+FarIPv4), "listening")
+// Throughput returns what iperf3's server receives over TCP, in bits per second.
+func (r *Rig) Throughput(length time.Duration) (float64, error) {
+	server, err := r.serveIperf()
 	if err != nil {
-		return 0, 0, err
+		return 0, err
 	}
 	defer server.kill()
-	var clients errgroup.Group
-	clients.Go(func() (err error) { rate, err = r.transfer(length); return err })
-	clients.Go(func() (err error) {
-		if _, err = server.await(r.ctx, "bits/sec", time.Time{}); err == nil {
-			ping, err = r.Ping(FarIPv4, max(int((length-time.Second)/pingInterval), 1))
-		}
-		return err
-	})
-	if err := clients.Wait(); err != nil {
-		return 0, 0, fmt.Errorf("%w: %w", ErrNoTraffic, err)
+	rate, err := r.transfer(length)
+	if err != nil {
+		return 0, fmt.Errorf("%w: %w", ErrNoTraffic, err)
 	}
-	return rate, ping, nil
+	return rate, nil
+}
+
+// PingBesideTCP returns the mean of some round trips while iperf3 fills the link.
+func (r *Rig) PingBesideTCP(count int) (time.Duration, error) {
+	server, err := r.serveIperf()
+	if err != nil {
+		return 0, err
+	}
+	defer server.kill()
+	client, err := r.launch(r.line(near, "iperf3 --time 0 --client "+FarIPv4), "")
+	if err != nil {
+		return 0, err
+	}
+	defer client.kill()
+	const fillTime = 2 * time.Second
+	if _, err := server.await(r.ctx, "bits/sec", time.Now().Add(fillTime)); err != nil {
+		return 0, err
+	}
+	return r.Ping(FarIPv4, count)
+}
+
+func (r *Rig) serveIperf() (*process, error) {
+	return r.launch(r.line(far, "iperf3 --server --one-off --forceflush --bind "+FarIPv4), "listening")
 }
 
 func (r *Rig) transfer(length time.Duration) (float64, error) {
 	// iperf3 counts whole blocks, and its usual ones would take a slow link many seconds.
-	out, err := r.run(near, fmt.Sprintf("timeout %.0f iperf3 --client %s --json --length 4K --time %.0f", (length + patience).Seconds(), FarIPv4, length.Seconds()))
+	out, err := r.run(near, fmt.Sprintf("timeout %.0f iperf3 --client %s --json --length 4K --time %.0f", (length+patience).Seconds(), FarIPv4, length.Seconds()))
 	if err != nil {
 		return 0, err
 	}
