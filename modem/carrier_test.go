@@ -1,9 +1,6 @@
 package modem_test
 
 import (
-	"math"
-	"math/cmplx"
-	"slices"
 	"testing"
 
 	"github.com/ofdmlink/ofdmlink/modem"
@@ -11,18 +8,11 @@ import (
 	"github.com/ofdmlink/ofdmlink/sim"
 )
 
-// detuned sends packets whose carrier is off by hz(seconds into the burst, packet), and returns how many arrive.
-func (m mode) detuned(t *testing.T, packets [][]byte, preset string, snr float64, hz func(seconds float64, packet int) float64) int {
+// arriving is how many packets cross a preset channel with a fault, at the profile's own rate.
+func (m mode) arriving(t *testing.T, packets [][]byte, preset string, snr float64, fault func(*sim.Config)) int {
 	air := &tape{info: radio.Info{Rate: m.profile.Rate(), Channels: 1}}
-	sendTo(air, modem.TransmitterConfig{Profile: m.profile, MCS: m.mcs, Gap: defaultGap}, packets)
-	for packet, burst := range slices.Collect(slices.Chunk(air.samples, len(air.samples)/len(packets))) {
-		var phase float64
-		for n := range burst {
-			phase += 2 * math.Pi * hz(float64(n)/air.info.Rate, packet) / air.info.Rate
-			burst[n] *= complex64(cmplx.Rect(1, phase))
-		}
-	}
-	air.samples = through(air.samples, preset, snr, func(c *sim.Config) { c.Bandwidth = air.info.Rate })
+	sendTo(air, modem.TransmitterConfig{Profile: m.profile, MCS: m.mcs, Gap: 2 * defaultGap}, packets)
+	air.samples = through(air.samples, preset, snr, func(c *sim.Config) { c.Bandwidth = air.info.Rate }, fault)
 	return len(receiveFrom(t, air, modem.ReceiverConfig{Profile: m.profile}).packets())
 }
 
@@ -35,13 +25,11 @@ func TestTransmitterPulledAtKeyUp(t *testing.T) {
 			pull, settle float64
 		}{
 			{"awgn", "qpsk-1/2", 15, 1000, 2000, 2e-4}, {"awgn", "qpsk-1/2", 15, 1000, -3000, 2e-4}, {"awgn", "qpsk-1/2", 15, 1000, 3000, 1e-3},
-			{"cheap", "qpsk-1/2", 10, 1000, -2500, 5e-4}, {"cheap", "qpsk-1/2", 12, 200, 3000, 4e-4}, {"cheap", "qpsk-3/4", 15, 4000, 1200, 1e-3},
+			{"cheap", "qpsk-1/2", 10, 1000, -2500, 5e-4}, {"cheap", "qpsk-1/2", 12, 200, 3000, 4e-4}, {"cheap", "qpsk-3/4", 15, 2500, 1200, 1e-3},
 			{"cheap", "16qam-1/2", 20, 1000, -3000, 7e-4}, {"awgn", "bpsk-1/3", 6, 300, 2200, 3e-4},
 		} {
 			packets := randomPackets(trials(20), c.size)
-			got := modeOf(name).preferring(c.mcs).detuned(t, packets, c.preset, c.snr, func(seconds float64, _ int) float64 {
-				return c.pull * math.Exp(-seconds/c.settle)
-			})
+			got := modeOf(name).preferring(c.mcs).arriving(t, packets, c.preset, c.snr, func(s *sim.Config) { s.Pull, s.Settle = c.pull, c.settle })
 			if got < len(packets)-len(packets)/20 {
 				t.Errorf("%s %+v: %d of %d packets", name, c, got, len(packets))
 			}
@@ -59,10 +47,7 @@ func TestRetuningSteps(t *testing.T) {
 	} {
 		m, packets := modeOf(c.profile), randomPackets(trials(20), 500)
 		length := float64(len(m.sendBackToBack(packets[:1]))) / rate
-		got := m.detuned(t, packets, "awgn", c.snr, func(seconds float64, packet int) float64 {
-			// Each payload has its step at another place.
-			return c.step * min(math.Floor(seconds/length/(0.2+0.8*float64(packet)/float64(len(packets)))), 1)
-		})
+		got := m.arriving(t, packets, "awgn", c.snr, func(s *sim.Config) { s.Step, s.StepEvery = c.step, 1.17*length })
 		if got < len(packets)-len(packets)/20 {
 			t.Errorf("%+v: %d of %d packets", c, got, len(packets))
 		}

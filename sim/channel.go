@@ -69,6 +69,9 @@ type Channel struct {
 	paths     *multipath   // nil if the signal goes straight through
 	clock     *sampleClock // nil if the clocks agree
 	carrier   *carrier
+	keyUp     keyUp
+	retuning  retuning
+	slipping  slipping
 	others    []interferer
 	front     *frontEnd
 	lanes     [][]complex64
@@ -89,6 +92,8 @@ func New(cfg Config) (*Channel, error) {
 		front: newFrontEnd(cfg, random.New(cfg.Seed, noiseStream)),
 		lanes: makeLanes(cfg.RxAntennas, laneSize),
 	}
+	c.keyUp, c.slipping = newKeyUp(cfg), slipping{timer: newTimer(cfg.SlipEvery, cfg.Rate*float64(cfg.RxAntennas))}
+	c.retuning = retuning{timer: newTimer(cfg.StepEvery, cfg.Rate), step: 2 * math.Pi * cfg.Step / cfg.Rate}
 	c.others = newInterferers(cfg)
 	c.carrier = newCarrier(cfg, c.truth.CFO, random.New(cfg.Seed, carrierStream))
 	if c.truth.ClockPPM != 0 {
@@ -251,13 +256,17 @@ func (c *Channel) propagate(dst, block []complex64) []complex64 {
 		c.clock.process(c.lanes)
 	}
 	c.carrier.process(c.lanes)
+	c.retuning.process(c.lanes)
 	for i := range c.others {
 		c.others[i].add(c.lanes, c.truth.SignalPower)
 	}
 	for _, lane := range c.lanes {
 		c.front.process(lane)
 	}
-	return interleave(dst, c.lanes)
+	done := len(dst)
+	dst = interleave(dst, c.lanes)
+	c.slipping.process(dst[done:])
+	return dst
 }
 
 // radiate fills the lanes with what reaches the receiving antennas.
@@ -271,6 +280,9 @@ func (c *Channel) radiate(block []complex64) {
 		r := c.finder.next(block[at*c.cfg.TxAntennas:])
 		if r.first {
 			c.truth.Bursts++
+		}
+		if r.active {
+			c.keyUp.process(r, c.cfg.TxAntennas)
 		}
 		if r.active && c.cfg.ClipRatio > 0 {
 			vec.Limit(r.samples, r.samples, float32(c.cfg.ClipRatio*math.Sqrt(c.truth.SignalPower)))

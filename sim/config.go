@@ -49,6 +49,12 @@ type Config struct {
 	// Smoothness is that model's p, from 0.5 to 100: the higher, the harder it limits. 0 means 2.
 	Smoothness float64
 
+	// SwitchOn is how many seconds of each burst a late amplifier swallows.
+	SwitchOn float64
+	// Pull is how many Hz too high the carrier begins each burst. It settles
+	// with the time constant Settle, in seconds; 0 means 0.5 ms.
+	Pull, Settle float64
+
 	// Paths is the delay profile. None means a single path.
 	Paths []Path
 	// Rayleigh draws the paths anew for each burst, and scales them to unit
@@ -85,6 +91,10 @@ type Config struct {
 	// Neighbours are the other users of the band, up to 32.
 	Neighbours []Neighbour
 
+	// Step is how many Hz the carrier moves up and back again in turn, every
+	// StepEvery seconds, as when a radio is retuned; 0 means every second.
+	Step, StepEvery float64
+
 	// IQGain, in dB, and IQPhase, in degrees, tell how the receiver's Q branch
 	// differs from its I branch.
 	IQGain, IQPhase float64
@@ -96,6 +106,8 @@ type Config struct {
 	// Bits is the resolution of the receiver's converter, up to 16. It
 	// saturates at full scale and, like an RTL-SDR's, has no code for zero.
 	Bits int
+	// SlipEvery is how many seconds apart the stream gains and loses an I or a Q in turn.
+	SlipEvery float64
 }
 
 // SetPPM fixes the error of carrier and clock alike, as one crystal gives it.
@@ -121,6 +133,7 @@ func (c Config) resolved() Config {
 	c.Rate = cmp.Or(c.Rate, c.Bandwidth)
 	c.Frequency = cmp.Or(c.Frequency, defaultFrequency)
 	c.Smoothness = cmp.Or(c.Smoothness, defaultSmoothness)
+	c.Settle, c.StepEvery = cmp.Or(c.Settle, 5e-4), cmp.Or(c.StepEvery, 1)
 	c.TxAntennas = cmp.Or(c.TxAntennas, 1)
 	c.RxAntennas = cmp.Or(c.RxAntennas, c.TxAntennas)
 	c.Doppler = cmp.Or(c.Doppler, c.Speed*c.Frequency/speedOfLight)
@@ -146,6 +159,12 @@ func (c Config) validate() error {
 		{"clipping ratio", c.ClipRatio, 0, 1000},
 		{"amplifier saturation (of full scale)", c.Saturation, 0, 1e6},
 		{"amplifier smoothness", c.Smoothness, 0.5, 100},
+		{"amplifier delay (s)", c.SwitchOn, 0, 10},
+		{"pulling (Hz)", c.Pull, -c.Rate / 2, c.Rate / 2},
+		{"settling time (s)", c.Settle, 1e-9, 1},
+		{"retuning step (Hz)", c.Step, -c.Rate / 2, c.Rate / 2},
+		{"time between steps (s)", c.StepEvery, 1e-6, 1e6},
+		{"time between slips (s)", c.SlipEvery, 0, 1e6},
 		{"number of paths", float64(len(c.Paths)), 0, maxPaths},
 		{"speed (m/s)", c.Speed, 0, speedOfLight},
 		{"Doppler shift (Hz)", c.Doppler, 0, maxDoppler * c.Rate},

@@ -35,6 +35,8 @@ var overrides = []override{
 		func(c *sim.Config, v float64) { c.CFO, c.CarrierPPM, c.CFORange = v, 0, 0 }},
 	{"drift", "how fast the carrier rises, in `Hz` per second; it turns round every minute",
 		func(c *sim.Config, v float64) { c.Drift = v }},
+	{"pull", "how far off the carrier begins each burst, in `Hz`", func(c *sim.Config, v float64) { c.Pull = v }},
+	{"step", "move the carrier up and back in turn by this many `Hz`, as retuning does", func(c *sim.Config, v float64) { c.Step = v }},
 	{"doppler", "greatest Doppler shift of Jakes fading, in `Hz`; 0 holds the paths still in each burst",
 		func(c *sim.Config, v float64) { c.Doppler, c.Speed = v, 0 }},
 	{"linewidth", "phase noise, as the carrier's width in `Hz`",
@@ -61,6 +63,14 @@ var overrides = []override{
 		func(c *sim.Config, v float64) { c.Level = v }},
 }
 
+// times are the overrides that take a duration.
+var times = []override{
+	{"settle", "the `time` constant with which --pull dies away (default 0.5ms)", func(c *sim.Config, v float64) { c.Settle = v }},
+	{"step-every", "the `time` between the moves of --step (default 1s)", func(c *sim.Config, v float64) { c.StepEvery = v }},
+	{"switch-on", "the `time` of each burst that a late amplifier swallows", func(c *sim.Config, v float64) { c.SwitchOn = v }},
+	{"slip-every", "the `time` between bytes that an 8-bit stream gains or loses", func(c *sim.Config, v float64) { c.SlipEvery = v }},
+}
+
 func amplitude(dB float64) float64 { return math.Pow(10, dB/20) }
 
 // level is a number with an SI suffix, or an infinity.
@@ -79,7 +89,8 @@ type impairments struct {
 	flags      *pflag.FlagSet
 	preset     string
 	seed       uint64
-	values     []level // one per override
+	values     []level         // one per override
+	durations  []time.Duration // and one for each of times
 	bits       int
 	paths      string
 	rayleigh   bool
@@ -87,11 +98,14 @@ type impairments struct {
 }
 
 func addImpairments(flags *pflag.FlagSet) *impairments {
-	m := &impairments{flags: flags, values: make([]level, len(overrides))}
+	m := &impairments{flags: flags, values: make([]level, len(overrides)), durations: make([]time.Duration, len(times))}
 	flags.StringVar(&m.preset, "channel", "awgn", "the `preset`: "+strings.Join(sim.Presets(), ", "))
 	flags.Var(cli.Seed(&m.seed), "seed", "the `number` that decides everything that is random")
 	for i, o := range overrides {
 		flags.Var(&m.values[i], o.name, o.usage)
+	}
+	for i, o := range times {
+		flags.Var(cli.Duration(&m.durations[i]), o.name, o.usage)
 	}
 	flags.IntVar(&m.bits, "bits", 0, "resolution of the receiver's converter; 0 for none")
 	flags.StringVar(&m.paths, "paths", "", "echoes as a `list` of DELAY:dB, such as 0:-6,15us:0")
@@ -118,6 +132,11 @@ func (m *impairments) config() (sim.Config, error) {
 	for i, o := range overrides {
 		if m.flags.Changed(o.name) {
 			o.set(&cfg, float64(m.values[i].Value))
+		}
+	}
+	for i, o := range times {
+		if m.flags.Changed(o.name) {
+			o.set(&cfg, m.durations[i].Seconds())
 		}
 	}
 	if m.flags.Changed("bits") {
