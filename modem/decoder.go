@@ -11,6 +11,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/phy/retune"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
 	"github.com/ofdmlink/ofdmlink/internal/phy/short"
+	"github.com/ofdmlink/ofdmlink/internal/phy/sounding"
 )
 
 // decoder is what one worker needs for the frames of one profile. It makes its parts when they are first used.
@@ -18,6 +19,7 @@ type decoder struct {
 	profile      *Profile
 	usual, short func() scheme.Demodulator
 	retuner      func() *retune.Retuner
+	sounder      func() *sounding.Sounder
 	level        frontend.Normaliser
 	meter        snrMeter
 }
@@ -27,6 +29,7 @@ func newDecoder(p *Profile) *decoder {
 	return &decoder{
 		profile: p, meter: snrMeter{head: head},
 		usual: sync.OnceValue(s.NewDemodulator), short: sync.OnceValue(short.Scheme{}.NewDemodulator),
+		sounder: sync.OnceValue(func() *sounding.Sounder { return sounding.New(head, bandFilter) }),
 		retuner: sync.OnceValue(func() *retune.Retuner {
 			rising, falling := head.Chirps()
 			return retune.New(s, rising, falling)
@@ -38,6 +41,11 @@ func newDecoder(p *Profile) *decoder {
 func (d *decoder) decode(j *job) {
 	began, p := time.Now(), d.profile.p
 	d.meter.begin(j)
+	var paths []sounding.Path
+	if j.sound {
+		paths = d.sounder().Measure(j.preamble[acquire.NoiseMargin:])
+	}
+	j.frame.setPaths(paths, d.profile)
 	j.result.Streams = scratch.Resize(j.result.Streams, p.Scheme.Streams(j.burst.Header.MCS))
 	var moved float64
 	if len(j.burst.Head) > 0 {

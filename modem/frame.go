@@ -53,6 +53,16 @@ type Frame struct {
 	// Constellation has some equalised data symbols, and Response the channel's
 	// gain from the lowest carrier to the highest. See Receiver.SetDetail.
 	Constellation, Response []complex64
+
+	// Paths has those that stand out of the preamble's noise and are within 30 dB of all
+	// together, the earliest first, at unit power in all. With several antennas they are
+	// those between the first of each end. The filters' own pulse is not in them,
+	// so a flat channel has one. See Receiver.SetImpulse.
+	Paths []Path
+	// Impulse is the Paths as Profile.ImpulseLen taps at the profile's rate, the earliest at ImpulseLead.
+	Impulse []complex64
+	// DelaySpread is the standard deviation of the Paths' delays, weighted by their powers.
+	DelaySpread time.Duration
 }
 
 // Clone returns a copy that shares no memory with f, and so can be kept.
@@ -63,6 +73,7 @@ func (f *Frame) Clone() *Frame {
 		c.Extra[i].Data = slices.Clone(s.Data)
 	}
 	c.Constellation, c.Response = slices.Clone(f.Constellation), slices.Clone(f.Response)
+	c.Paths, c.Impulse = slices.Clone(f.Paths), slices.Clone(f.Impulse)
 	return &c
 }
 

@@ -130,6 +130,7 @@ func receiveWith(t testing.TB, rx *modem.Receiver) (r reception) {
 		}
 		kept := *f
 		kept.Data, kept.Extra, kept.DecodeTime = slices.Clone(f.Data), nil, 0
+		kept.Paths, kept.Impulse = slices.Clone(f.Paths), slices.Clone(f.Impulse)
 		r.frames = append(r.frames, kept)
 		return nil
 	})

@@ -17,6 +17,7 @@ type job struct {
 	frame    Frame
 	decoded  chan struct{}
 	group    *workerGroup
+	sound    bool // asks for the channel's paths
 	// droppedBefore is the number of frames dropped just before this one.
 	droppedBefore int
 }
@@ -90,6 +91,7 @@ func (p *pool) submit(j *job) {
 	j.droppedBefore, p.dropped = p.dropped, 0
 	j.burst.Hurry = p.r.info.Live && p.r.backlog.overload() > hurryAt
 	j.burst.Detail = p.r.detail.Load()
+	j.sound = j.burst.Detail || p.r.impulse.Load()
 	p.order <- j
 	j.group.work <- j
 }

@@ -47,7 +47,7 @@ type Receiver struct {
 	front   *frontEnd
 	sealer  body.Sealer
 
-	started, detail, inFrame atomic.Bool
+	started, detail, impulse, inFrame atomic.Bool
 
 	mu       sync.Mutex
 	stats    ReceiverStats
@@ -233,6 +233,6 @@ func (r *Receiver) Stats() ReceiverStats {
 // that shares the channel should wait. It is safe to call at any time.
 func (r *Receiver) Busy() bool { return r.inFrame.Load() }
 
-// SetDetail turns Frame's Constellation and Response on or off. They are off at
-// first, and cost nothing then. It is safe to call at any time.
+// SetDetail turns Frame's Constellation and Response on or off, and with them all that
+// SetImpulse does. They are off at first, and cost nothing then. It is safe to call at any time.
 func (r *Receiver) SetDetail(on bool) { r.detail.Store(on) }

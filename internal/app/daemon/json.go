@@ -37,6 +37,7 @@ func appendJSON(b []byte, f *modem.Frame, now time.Time) []byte {
 	b = append(now.UTC().AppendFormat(append(b, `,"time":"`...), "2006-01-02T15:04:05.000000Z"), '"')
 	text(`,"profile":`, f.Profile)
 	whole(`,"air_format":`, int64(f.AirFormat))
+	b = strconv.AppendFloat(append(b, `,"delay_spread_us":`...), f.DelaySpread.Seconds()*1e6, 'f', 3, 64)
 	if f.Station != "" {
 		text(`,"station":`, f.Station)
 	}

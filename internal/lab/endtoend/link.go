@@ -209,5 +209,6 @@ func (c *checker) check(f *modem.Frame) {
 	}
 	kept := *f
 	kept.Data, kept.Extra, kept.Constellation, kept.Response = nil, nil, nil, nil
+	kept.Paths, kept.Impulse = nil, nil
 	c.Frames = append(c.Frames, kept)
 }

@@ -44,6 +44,9 @@ func (h *Head) Chirps() (rising, falling []complex64) { return h.rising, h.falli
 // PreambleLen is the number of samples in the two chirps.
 func (h *Head) PreambleLen() int { return 2 * h.chirpLen }
 
+// Reach is the longest delay between two paths that a Finder follows, in samples.
+func (h *Head) Reach() int { return h.reach }
+
 // Len is the number of samples of preamble and header before a payload.
 func (h *Head) Len(mcs framing.MCS) int {
 	repeats, _ := protection(mcs)
