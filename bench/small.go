@@ -23,12 +23,13 @@ func small(w *workdir) error {
 			return err
 		}
 	}
-	for _, c := range []struct{ format, offered int }{{1, 2000}, {2, 2000}, {2, 4500}} {
-		arrived, err := w.datagramRate(c.format, c.offered)
+	const offered = 2000
+	for _, format := range []int{1, 2} {
+		arrived, err := w.datagramRate(format, offered)
 		if err != nil {
 			return err
 		}
-		fmt.Printf("format %d: of %d datagrams of 30 bytes a second, %.0f arrive\n", c.format, c.offered, arrived)
+		fmt.Printf("format %d: of %d datagrams of 30 bytes a second, %.0f arrive\n", format, offered, arrived)
 	}
 	return nil
 }

@@ -84,7 +84,7 @@ func (l *ledger) count(f *Frame, s *station) (wanted bool) {
 	case !l.stations.wanted(s):
 		l.stats.Ignored++
 		return false
-	case f.Kind == KindIdentification:
+	case f.Kind == KindIdentification && f.Rejected == NotRejected:
 		l.stats.Identifications++
 	default:
 		l.stats.Frames++

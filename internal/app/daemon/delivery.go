@@ -225,6 +225,8 @@ func (d *delivery) closeFiles() error {
 // verdict judges an input that has ended by itself.
 func (d *delivery) verdict(final status.Reception) error {
 	switch {
+	case final.Frames == 0 && final.Ignored > 0:
+		return cli.Incomplete("the input ended without a frame of the stations that --from lists")
 	case final.Frames == 0:
 		return cli.Incomplete("the input ended without a frame")
 	case final.Packets == 0 && final.Rejected() > 0:
