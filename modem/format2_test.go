@@ -6,6 +6,7 @@ import (
 	"errors"
 	"iter"
 	"math"
+	"math/cmplx"
 	"os"
 	"path/filepath"
 	"slices"
@@ -113,6 +114,19 @@ func TestShortBurstsMeasureTheChannel(t *testing.T) {
 		if math.Abs(snr-c.snr) > 1 || math.Abs(cfo+60*915) > 60 || c.snr > 20 && math.Abs(clock+60) > 3 {
 			t.Errorf("%+v: SNR %.1f dB, offset %.0f Hz, clock %.1f ppm", c, snr, cfo, clock)
 		}
+	}
+}
+
+func TestShortBurstsFollowACarrierThatSettles(t *testing.T) {
+	const pull, settling = 2500, 0.3e-3 // Hz, seconds
+	for _, size := range []int{20, 90} {
+		packets := randomPackets(10, size)
+		air := sendWith(modem.TransmitterConfig{AirFormat: 2, Gap: defaultGap}, packets)
+		for i := range air {
+			seconds := float64(i%(len(air)/len(packets))) / rate
+			air[i] *= complex64(cmplx.Rect(1, -2*math.Pi*pull*settling*math.Exp(-seconds/settling)))
+		}
+		receive(t, through(air, "awgn", 15)).expect(t, packets)
 	}
 }
 

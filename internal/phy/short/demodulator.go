@@ -32,20 +32,20 @@ type demodulator struct {
 	headLen        int
 	noise          float32 // in a sample
 
-	window       [carriers]complex64
-	y            []complex64 // the payload's carriers
-	response     [used]complex64
-	weights      [used]float32
-	energies     []float32
-	soft         []int16
-	heard, known [used]complex64
+	window [carriers]complex64
+	// These have a row for each block of the payload.
+	y, response       []complex64
+	weights, energies []float32
+	soft              []int16
+	heard, known      [used]complex64
+	follower          follower
 }
 
 // NewDemodulator returns a demodulator for one goroutine. Its bursts need their Head.
 func (Scheme) NewDemodulator() scheme.Demodulator {
 	return &demodulator{
 		coding: newCoding(), writer: acquire.Standard.NewWriter(), header: cp.NewTransform(headerBlock),
-		channel: newChannelFit(), meter: newMeter(),
+		channel: newChannelFit(), meter: newMeter(), follower: follower{constraint: cp.NewConstraint(block, taps)},
 	}
 }
 
@@ -55,23 +55,27 @@ func (d *demodulator) Demodulate(r *scheme.Result, b *scheme.Burst) {
 	d.channel.fit(d.received, d.sent[:d.headLen], 0.6)
 	d.noise = d.headerNoise()
 	d.channel.fit(d.received, d.sent[:d.headLen], d.noise)
-	d.demap()
+	d.equalise()
 	d.codec.Start(d.soft)
 
 	stream := &r.Streams[0]
 	stream.OK, r.Iterations = d.iterate(b.Limit(maxIterations))
+	if !stream.OK && !b.Hurry && d.noise < worthFollowing {
+		stream.OK = d.follow()
+	}
 	stream.Data = d.codec.Payload(stream.Data[:0])
 	d.measure(r, stream.OK)
 	r.Constellation, r.Response = r.Constellation[:0], r.Response[:0]
 	if b.Detail {
-		r.ShowSymbols(d.y[:used], d.response[:])
-		r.Response = append(r.Response, d.response[:]...)
+		r.ShowSymbols(d.y, d.response)
+		r.Response = append(r.Response, d.response[:used]...)
 	}
 }
 
 func (d *demodulator) begin(b *scheme.Burst) {
 	d.soft = scratch.Resize(d.soft, d.configure(b.Header))
 	d.y, d.energies = scratch.Resize(d.y, len(d.symbols)), scratch.Resize(d.energies, len(d.symbols))
+	d.response, d.weights = scratch.Resize(d.response, len(d.symbols)), scratch.Resize(d.weights, len(d.symbols))
 	d.headLen, d.channel.turn = len(b.Head), 0
 	d.sent = scratch.Resize(d.sent, d.headLen+blocks(b.Header)*period)
 	d.writer.Write(d.sent, b.Header)
@@ -105,25 +109,41 @@ func (d *demodulator) headerNoise() float32 {
 	const floor = 0.01
 	heard, expected := d.splitHeader()
 	d.header.Response(d.response[:len(heard)], d.channel.taps())
-	vec.Mul(expected, expected, d.response[:])
+	vec.Mul(expected, expected, d.response)
 	// A boost changes the chirps' level, and with it that of the taps.
 	explained := stat.Power(vec.Dot(heard, expected)) / (vec.Energy(expected) + scheme.MinNoise)
 	return max((vec.Energy(heard)-explained)/float32(len(heard))/float32(headerBlock.Occupancy()), floor)
 }
 
-func (d *demodulator) demap() {
-	const jammed = 5 // times the power that a carrier should have
-	d.transform.Response(d.response[:], d.channel.taps())
-	vec.Scale(d.response[:], d.response[:], gain)
-	noise := d.noise * float32(block.Occupancy())
+// equalise makes the soft values with the fitted channel in every block.
+func (d *demodulator) equalise() {
 	for i := range len(d.y) / used {
-		y := scratch.Row(d.y, i, used)
-		d.split(y, d.transform, d.headLen+(i+1)*period)
-		for k, h := range d.response {
-			d.weights[k] = 1 / max(noise, stat.Power(y[k])/jammed-stat.Power(h))
-		}
-		qpsk.Demap(scratch.Row(d.soft, i, 2*used), len(d.soft), y, d.response[:], d.weights[:])
+		response := scratch.Row(d.response, i, used)
+		d.transform.Response(response, d.channel.taps())
+		vec.Scale(response, response, gain)
+		d.split(scratch.Row(d.y, i, used), d.transform, d.headLen+(i+1)*period)
+		d.weigh(i)
+		d.demap(i)
 	}
+}
+
+func (d *demodulator) carrierNoise() float32 { return d.noise * float32(block.Occupancy()) }
+
+// weigh trusts a group of carriers less if it holds far more power than the channel and the noise explain.
+func (d *demodulator) weigh(i int) {
+	const group, jammed = 6, 2.2
+	for k := i * used; k < (i+1)*used; k += group {
+		heard, signal, noise := vec.Energy(d.y[k:][:group])/group, vec.Energy(d.response[k:][:group])/group, d.carrierNoise()
+		if heard > jammed*(signal+noise) {
+			noise = heard - signal
+		}
+		scratch.Fill(d.weights[k:][:group], 1/noise)
+	}
+}
+
+func (d *demodulator) demap(i int) {
+	qpsk.Demap(scratch.Row(d.soft, i, 2*used), len(d.soft),
+		scratch.Row(d.y, i, used), scratch.Row(d.response, i, used), scratch.Row(d.weights, i, used))
 }
 
 func (d *demodulator) iterate(limit int) (ok bool, iterations int) {
@@ -146,7 +166,7 @@ func (d *demodulator) estimateAgain() {
 	qpsk.Soft(d.symbols, d.energies, d.soft, len(d.soft))
 	d.shape(d.sent[d.headLen:])
 	d.channel.fit(d.received, d.sent, d.noise)
-	d.demap()
+	d.equalise()
 }
 
 func (d *demodulator) measure(r *scheme.Result, decoded bool) {
@@ -156,7 +176,7 @@ func (d *demodulator) measure(r *scheme.Result, decoded bool) {
 		heard, known := d.splitHeader()
 		r.SNR, r.Clock = d.meter.measure(d.y[:used], d.symbols[:used], heard, known)
 	} else {
-		r.SNR = block.SNR(d.y, d.noise*float32(block.Occupancy()))
+		r.SNR = block.SNR(d.y, d.carrierNoise())
 	}
 	r.CFO = d.channel.turn / (2 * math.Pi)
 }
