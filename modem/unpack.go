@@ -143,7 +143,7 @@ func (u *unpacker) admitDamaged(f *Frame, h framing.Header, label *body.Label, s
 			before, after = max(size, 1), label.Trailer()
 		}
 		// The tag vouches for a guessed name well enough to show it, but not to keep it.
-		if f.Station = s.Name; s.Name == "" {
+		if f.Station = s.Name; s.Name == "" && !u.keyed {
 			f.Station = u.nameOf(label.Name)
 		}
 		f.Seq, f.Length = s.complete(h.Seq), max(h.Length-before-after, 0)

@@ -30,10 +30,10 @@ const mostListed = 8
 
 func (r Reception) stationRows() (rows []row) {
 	for _, s := range r.Stations[:min(len(r.Stations), mostListed)] {
-		rows = append(rows, row{"From " + s.Name, fmt.Sprintf("%s, %d missing, SNR %.1f dB", count(s.Packets, "packet"), s.Missing, Finite(s.SNR))})
+		rows = append(rows, row{"Station", fmt.Sprintf("%s: %s, %d missing, SNR %.1f dB", s.Name, count(s.Packets, "packet"), s.Missing, Finite(s.SNR))})
 	}
 	if more := len(r.Stations) - mostListed; more > 0 {
-		rows = append(rows, row{"From others", count(int64(more), "station")})
+		rows = append(rows, row{"Stations", fmt.Sprintf("%d more", more)})
 	}
 	return rows
 }
