@@ -84,12 +84,13 @@ func (s *sender) end(ctx context.Context) error {
 }
 
 // shareLimit is the most bytes that waiting datagrams may bring to one burst. It
-// keeps a slow link's bursts short, since a fade or a stop takes all of one.
+// keeps a slow link's bursts short: a fade takes all of one, and after a stop the
+// last must end in time for the identification.
 func shareLimit(t *modem.Transmitter, most int, dutyCycle float64) int {
 	if t.AirFormat() == 1 {
 		return 0
 	}
-	longest := min(500*time.Millisecond, duty.New(dutyCycle).Allowance()/4)
+	longest := min((outputTime-drainTime)*2/3, duty.New(dutyCycle).Allowance()/4)
 	for ; most > 0; most = most * 3 / 4 {
 		if air, err := t.AirTime(most); err == nil && air <= longest {
 			break

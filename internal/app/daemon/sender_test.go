@@ -72,7 +72,7 @@ func TestSharedBurstsStayShortOnASlowLink(t *testing.T) {
 		rate        string
 		duty        float64
 		least, most int
-	}{{1, "2M", 0, 0, 0}, {2, "2M", 0, 4096, 4096}, {2, "20k", 0, 500, 900}, {2, "2M", 0.00001, 1000, 1600}} {
+	}{{1, "2M", 0, 0, 0}, {2, "2M", 0, 4096, 4096}, {2, "50k", 0, 500, 900}, {2, "2M", 0.00001, 1000, 1600}} {
 		p, _ := modem.LoadProfile("ksp", modem.Setting{Key: "rate", Value: c.rate})
 		tx, err := modem.NewTransmitter(new(timedSink), modem.TransmitterConfig{Profile: p, AirFormat: c.format})
 		if err != nil {
