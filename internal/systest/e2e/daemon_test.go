@@ -151,7 +151,7 @@ func TestFullDiskAndClosedPipe(t *testing.T) {
 func TestMetricsAreValidAndDocumented(t *testing.T) {
 	t.Parallel()
 	f := newFolder(t)
-	tx := f.start("ofdmtx --test-pattern --http :0") // on the simulator it has the receiver's too
+	tx := f.start("ofdmtx --test-pattern --station N0CALL --http :0") // on the simulator it has the receiver's too
 	if url := tx.logged("serving").text("url"); !strings.HasPrefix(url, "http://127.0.0.1:") {
 		t.Errorf("serving at %s, not on loopback", url)
 	}
