@@ -150,6 +150,16 @@ func TestSNRIsThatOfAnUnboostedBurstInTheProfilesRate(t *testing.T) {
 	})
 }
 
+func TestNeighboursAreHeardWhileNoStationSends(t *testing.T) {
+	config := ideal()
+	config.Channel.Neighbours = must(sim.Preset("crowded")).Neighbours
+	simulate(t, config, func(t *testing.T, air *Server) {
+		if record(t, joined(t, air, Tuning{Rate: 2e6, Width: 1.7e6}), 200*ms).power(0, 200*ms) == 0 {
+			t.Error("a crowded band is silent")
+		}
+	})
+}
+
 func TestScheduleFadesCutsAndRepeats(t *testing.T) {
 	config := ideal()
 	config.Schedule = Schedule{Fades: []Fade{{30 * ms, 20 * ms, 20}, {60 * ms, 10 * ms, math.Inf(1)}}, Period: 100 * ms}
@@ -236,7 +246,7 @@ func TestUnreadSamplesAreCountedAsLost(t *testing.T) {
 }
 
 func TestLateBurstsAreHeardLateButWhole(t *testing.T) {
-	m := must(newMixer(stream, front{}, 0))
+	m := must(newMixer(stream, sim.Config{}, 0))
 	heard := tape{Tuning: stream}
 	play := func(now time.Duration) {
 		for block, _ := m.mix(nil, now); len(block) > 0; block, _ = m.mix(nil, now) {

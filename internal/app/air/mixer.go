@@ -26,7 +26,7 @@ const (
 // samples from the start of the air, and its times are those at the antenna.
 type mixer struct {
 	stream Tuning
-	// front adds the noise and the rest of the receiver's faults.
+	// front adds the noise, the neighbours and the rest of the receiver's faults.
 	front *sim.Channel
 
 	position int64 // of the next sample to deliver
@@ -51,11 +51,8 @@ type voice struct {
 
 type span struct{ from, to int64 }
 
-func newMixer(stream Tuning, f front, now time.Duration) (*mixer, error) {
-	channel, err := sim.New(sim.Config{
-		Seed: f.Seed, Rate: stream.Rate, Bandwidth: f.Bandwidth, SNR: f.SNR, SignalPower: f.SignalPower,
-		IQGain: f.IQGain, IQPhase: f.IQPhase, DC: f.DC, Level: f.Level, Bits: int(f.Bits),
-	})
+func newMixer(stream Tuning, front sim.Config, now time.Duration) (*mixer, error) {
+	channel, err := sim.New(front)
 	return &mixer{stream: stream, front: channel, position: stream.samples(now), voices: map[uint16]voice{}}, err
 }
 

@@ -26,6 +26,7 @@ type path struct {
 	// inBurst is true from a burst's first piece to its last.
 	inBurst bool
 	ended   time.Duration // the latest burst
+	arrived int64         // samples of it, at the receiver
 
 	wide, out, narrow []complex64
 }
@@ -51,7 +52,7 @@ func newPath(cfg sim.Config, from, to *member) (*path, error) {
 	}
 	cfg.Rate, cfg.Bandwidth, cfg.Offset = p.rate, send.Width/occupiedShare, send.Offset
 	cfg.CFO, cfg.CarrierPPM = math.Remainder(centre-send.Offset, p.rate), 0
-	cfg.SNR, cfg.IQGain, cfg.IQPhase, cfg.DC, cfg.Level, cfg.Bits = math.Inf(1), 0, 0, 0, 0, 0
+	cfg.SNR, cfg.IQGain, cfg.IQPhase, cfg.DC, cfg.Level, cfg.Bits, cfg.Neighbours = math.Inf(1), 0, 0, 0, 0, 0, nil
 
 	var channelErr, upErr, downErr error
 	p.channel, channelErr = sim.New(cfg)
@@ -85,6 +86,7 @@ func converter(from, to float64) (*resample.Resampler, error) {
 func (p *path) carry(head piece, samples []complex64) []complex64 {
 	if head.First {
 		p.pause(head.Start - p.ended)
+		p.arrived = 0
 	}
 	p.inBurst, p.ended = !head.Last, head.End
 	samples = convert(p.up, &p.wide, samples, head.Last)

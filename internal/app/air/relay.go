@@ -35,20 +35,16 @@ func newMember(h hello) *member {
 // relay passes a station's bursts on until it leaves.
 func (s *Server) relay(m *member, conn io.Reader) {
 	reader, buffer := pieceReader{from: conn}, make([]complex64, maxPiece)
-	var done int64 // samples of the present burst
 	for {
 		head, samples, err := reader.next(buffer)
 		if err != nil || m.Send.Rate == 0 {
-			m.broadcast(piece{Last: true}, nil) // ends a burst that was cut short
+			s.broadcast(m, piece{Last: true}, nil) // ends a burst that was cut short
 			return
 		}
 		if head.First {
-			done = 0
 			s.connect(m)
 		}
-		s.fade(samples, m.Send, head.Start+m.Send.duration(done))
-		done += int64(len(samples))
-		m.broadcast(head, samples)
+		s.broadcast(m, head, samples)
 	}
 }
 
@@ -76,11 +72,14 @@ func (s *Server) fade(samples []complex64, stream Tuning, at time.Duration) {
 	}
 }
 
-func (m *member) broadcast(head piece, samples []complex64) {
+func (s *Server) broadcast(m *member, head piece, samples []complex64) {
 	head.Sender = uint16(m.number)
 	for to, p := range m.paths {
 		if p != nil && (head.First || p.inBurst) {
-			to.outbox.put(head, p.carry(head, samples))
+			arriving := p.carry(head, samples)
+			s.fade(arriving, to.Receive, head.Start+to.Receive.duration(p.arrived))
+			p.arrived += int64(len(arriving))
+			to.outbox.put(head, arriving)
 		}
 	}
 }

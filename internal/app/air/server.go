@@ -129,7 +129,7 @@ func (s *Server) host(conn net.Conn) error {
 		return err
 	}
 	defer s.leave(m)
-	if err := binary.Write(conn, order, s.welcome(m)); err != nil {
+	if err := s.welcome(m).write(conn); err != nil {
 		return err
 	}
 	_ = conn.SetDeadline(time.Time{})
@@ -147,10 +147,11 @@ func (s *Server) welcome(m *member) welcome {
 	c := s.config.Channel
 	return welcome{
 		// Stated against the present, the start survives a change of the system's time.
-		Magic: magic, Began: time.Now().UnixNano() - int64(time.Since(s.began)), Latency: s.config.Latency, Turnaround: s.config.Turnaround,
-		Front: front{
+		Began: time.Now().UnixNano() - int64(time.Since(s.began)), Latency: s.config.Latency, Turnaround: s.config.Turnaround,
+		Front: sim.Config{
 			Seed: random.New(c.Seed, uint64(m.number)).Uint64(), Bandwidth: c.Bandwidth, SNR: c.SNR, SignalPower: c.SignalPower,
-			IQGain: c.IQGain, IQPhase: c.IQPhase, DC: c.DC, Level: c.Level, Bits: int64(c.Bits),
+			Rate: m.Receive.Rate, Offset: m.Receive.Offset,
+			IQGain: c.IQGain, IQPhase: c.IQPhase, DC: c.DC, Level: c.Level, Bits: c.Bits, Neighbours: c.Neighbours,
 		},
 	}
 }

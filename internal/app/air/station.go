@@ -1,6 +1,7 @@
 package air
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"encoding/binary"
@@ -58,6 +59,7 @@ type Station struct {
 type session struct {
 	welcome
 	conn  net.Conn
+	in    *bufio.Reader
 	began time.Time
 	mixer *mixer
 	// sending is true from a Write to the next Drain, and sent is when the last sample leaves the antenna.
@@ -85,25 +87,25 @@ func join(config StationConfig, connect func(context.Context) (net.Conn, error))
 	s.source.closed.Store(config.Receive.Rate == 0)
 	s.sink.closed.Store(config.Send.Rate == 0)
 	first, err := s.dial(ctx)
-	if err = s.explain(err); err != nil {
+	if refused := s.refusal(err); refused != nil {
 		stop()
-		return nil, err
+		return nil, refused
+	} else if err != nil {
+		tell(config.Notify, true, "waiting for the air: start it with ofdmsim air --listen %s", config.Path)
 	}
 	s.session = first
 	go s.keepConnected(ctx, first)
 	return s, nil
 }
 
-// explain returns the failures to reach the air that waiting would not mend, and warns of the others.
-func (s *Station) explain(err error) error {
+// refusal explains a failure to reach the air, or is nil if the air is merely not there.
+func (s *Station) refusal(err error) error {
 	path := s.config.Path
 	switch {
 	case errors.Is(err, fs.ErrPermission):
 		return errkind.Errorf(radio.ErrPermission, "no permission to use the air at %s: run it as the same user, or widen the socket's mode", path)
-	case errors.Is(err, errStranger):
+	case errors.Is(err, errStranger), errors.Is(err, radio.ErrSetting):
 		return fmt.Errorf("the air at %s: %w", path, err)
-	case err != nil:
-		tell(s.config.Notify, true, "waiting for the air: start it with ofdmsim air --listen %s", path)
 	}
 	return nil
 }
@@ -122,28 +124,25 @@ func (s *Station) dial(ctx context.Context) (*session, error) {
 }
 
 func (s *Station) greet(conn net.Conn) (joined *session, err error) {
-	joined = &session{conn: conn}
+	joined = &session{conn: conn, in: bufio.NewReader(conn)}
 	_ = conn.SetDeadline(time.Now().Add(greetingTime)) // fails only if the connection is closed
 	if err := binary.Write(conn, order, hello{magic, s.config.Send, s.config.Receive}); err != nil {
 		return nil, err
 	}
-	if err := binary.Read(conn, order, &joined.welcome); err != nil {
+	if err := joined.read(joined.in); err != nil {
 		return nil, err
-	}
-	if joined.Magic != magic {
-		return nil, errStranger
 	}
 	now := time.Now()
 	joined.began = now.Add(time.Duration(joined.Began - now.UnixNano()))
 	if joined.mixer, err = newMixer(s.config.Receive, joined.Front, joined.now()); err != nil {
-		return nil, err
+		return nil, errkind.Errorf(radio.ErrSetting, "%w: give this station a higher --rate", err)
 	}
 	return joined, conn.SetDeadline(time.Time{})
 }
 
 func (s *Station) keepConnected(ctx context.Context, current *session) {
 	defer close(s.done)
-	for seen := false; ; {
+	for seen, told := false, ""; ; {
 		if current != nil {
 			s.listen(ctx, current)
 			s.enter(nil, false)
@@ -156,9 +155,13 @@ func (s *Station) keepConnected(ctx context.Context, current *session) {
 			return
 		case <-time.After(redialTime):
 		}
-		if current, _ = s.dial(ctx); current != nil {
+		var err error
+		if current, err = s.dial(ctx); current != nil {
 			s.enter(current, seen)
 			tell(s.config.Notify, false, "joined the air at %s", s.config.Path)
+		} else if err = s.refusal(err); err != nil && err.Error() != told {
+			told = err.Error()
+			tell(s.config.Notify, true, "%s", told)
 		}
 	}
 }
@@ -175,7 +178,7 @@ func (s *Station) enter(current *session, again bool) {
 func (s *Station) listen(ctx context.Context, current *session) {
 	defer current.conn.Close()
 	defer context.AfterFunc(ctx, func() { current.conn.Close() })()
-	reader, buffer := pieceReader{from: current.conn}, make([]complex64, maxPiece)
+	reader, buffer := pieceReader{from: current.in}, make([]complex64, maxPiece)
 	for {
 		head, samples, err := reader.next(buffer)
 		if err != nil {

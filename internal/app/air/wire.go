@@ -8,13 +8,17 @@
 package air
 
 import (
+	"bufio"
 	"encoding/binary"
+	"encoding/gob"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"time"
 	"unsafe"
+
+	"github.com/ofdmlink/ofdmlink/sim"
 )
 
 // Both ends are on one machine, so everything is in its own byte order.
@@ -67,21 +71,31 @@ type hello struct {
 	Send, Receive Tuning
 }
 
-// welcome is the server's answer.
+// welcome is the server's answer, which follows the magic as a gob.
 type welcome struct {
-	Magic [8]byte
 	// Began is when the air's clock read zero, in Unix nanoseconds.
 	Began               int64
 	Latency, Turnaround time.Duration
-	Front               front
+	// Front is the part of the channel that belongs to the receiver alone.
+	Front sim.Config
 }
 
-// front is the part of a sim.Config that belongs to the receiver alone.
-type front struct {
-	Seed                        uint64
-	Bandwidth, SNR, SignalPower float64
-	IQGain, IQPhase, DC, Level  float64
-	Bits                        int64
+func (w welcome) write(to io.Writer) error {
+	if _, err := to.Write(magic[:]); err != nil {
+		return err
+	}
+	return gob.NewEncoder(to).Encode(w)
+}
+
+func (w *welcome) read(from *bufio.Reader) error {
+	var first [len(magic)]byte
+	if _, err := io.ReadFull(from, first[:]); err != nil {
+		return err
+	}
+	if first != magic {
+		return errStranger
+	}
+	return gob.NewDecoder(from).Decode(w)
 }
 
 // piece is a part of a burst. Its samples follow it.
