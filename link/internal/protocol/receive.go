@@ -158,10 +158,8 @@ func (m *Machine) takeReport(now, air time.Duration, flags wire.Flags, report wi
 	s := m.session
 	latest := report.Latest.Near(s.number)
 	news := latest > s.reported
-	// Reports that keep trailing our turns show that we do not wait long enough, whether or not they were prompt.
-	trailing := latest < m.turn.first && m.access.Misses() > 1
-	if news && (flags.Has(wire.Prompt) || trailing) && s.number-latest < int64(len(s.ends)) {
-		m.access.Measure(now - air - s.ends[latest%int64(len(s.ends))])
+	if news {
+		m.timeReply(now-air, flags, latest)
 	}
 	s.reported = max(s.reported, latest)
 	// Where turns are taken, a reply that leaves out the end of our turn has missed it.
@@ -179,4 +177,15 @@ func (m *Machine) takeReport(now, air time.Duration, flags wire.Flags, report wi
 	} else {
 		m.access.Heard(now, air, flags, current)
 	}
+}
+
+// timeReply measures the turnaround by a burst that began at start and is the first to report ours up to latest.
+func (m *Machine) timeReply(start time.Duration, flags wire.Flags, latest int64) {
+	s := m.session
+	// One report that trails our turns is the end of an outage. A run of them shows that we do not wait long enough.
+	trails := latest < m.turn.first && m.access.Misses() > 1
+	if (flags.Has(wire.Prompt) || trails && s.trailed) && s.number-latest < int64(len(s.ends)) {
+		m.access.Measure(start - s.ends[latest%int64(len(s.ends))])
+	}
+	s.trailed = trails
 }

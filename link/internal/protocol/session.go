@@ -22,6 +22,7 @@ type session struct {
 
 	number   int64 // of our latest burst
 	reported int64 // the latest that the peer has reported
+	trailed  bool  // that report left out our latest turn
 	flights  arq.Queue[flight]
 	pieces   arq.Queue[lanes.Piece] // of the flights, in their order
 	ends     [64]time.Duration      // of our latest bursts, by number
