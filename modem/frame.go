@@ -89,6 +89,7 @@ type ReceiverStats struct {
 	Overruns       int64 // times that samples were lost, in the source or to a full ring
 	LostSamples    int64 // in those, as far as known
 	InvalidSamples int64 // not finite or above 1e12, and blanked
+	Slips          int64 // times that an 8-bit stream lost or gained a byte, and I and Q were paired again
 	// RingFill is the share of the ring buffer that waits to be searched.
 	RingFill float64
 	// Level is the recent input power in dB of full scale, and Clipping the

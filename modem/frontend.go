@@ -19,11 +19,12 @@ const meterSeconds = 0.25
 // frontEnd brings a source's samples to the rate and the centre of a searchPlan, clean.
 // It works on whole blocks, so that how the samples arrive makes no difference.
 type frontEnd struct {
-	channels int
-	step     float64 // of the mixer, in radians per sample
-	memory   float64 // of the level meter, per block
-	antennas []antennaPath
-	block    []complex64
+	channels  int
+	step      float64 // of the mixer, in radians per sample
+	memory    float64 // of the level meter, per block
+	antennas  []antennaPath
+	block     []complex64
+	realigner frontend.Realigner
 
 	phase           float64
 	power, clipping float64
@@ -60,6 +61,15 @@ func newFrontEnd(p *Profile, info radio.Info, plan searchPlan) (*frontEnd, error
 
 // process appends what the interleaved samples complete to each antenna's slice of dst.
 func (f *frontEnd) process(dst [][]complex64, samples []complex64) {
+	if f.channels > 1 {
+		f.cut(dst, samples)
+		return
+	}
+	f.realigner.Process(samples, func(x []complex64) { f.cut(dst, x) })
+}
+
+// cut converts the samples in whole blocks.
+func (f *frontEnd) cut(dst [][]complex64, samples []complex64) {
 	for len(samples) > 0 {
 		if f.channels == 1 && len(f.antennas[0].waiting) == 0 && len(samples) >= len(f.block) {
 			dst[0] = f.convert(dst[0], &f.antennas[0], samples[:len(f.block)])
@@ -87,6 +97,7 @@ func (f *frontEnd) process(dst [][]complex64, samples []complex64) {
 
 // flush appends the rest, at the end of the stream.
 func (f *frontEnd) flush(dst [][]complex64) {
+	f.realigner.Flush(func(x []complex64) { f.cut(dst, x) })
 	if len(f.antennas[0].waiting) > 0 {
 		f.convertWaiting(dst)
 	}
@@ -139,7 +150,7 @@ func (f *frontEnd) meter(r frontend.Report) {
 }
 
 func (f *frontEnd) report(s *ReceiverStats) {
-	s.InvalidSamples = f.invalid
+	s.InvalidSamples, s.Slips = f.invalid, f.realigner.Slips
 	s.Level = max(10*math.Log10(f.power), silenceLevel)
 	s.Clipping = math.Round(f.clipping*1e6) / 1e6
 }

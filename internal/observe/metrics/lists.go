@@ -11,6 +11,7 @@ func reception(r status.Reception) []metric {
 		{"overruns_total", float64(r.Overruns), "Times that samples were lost, in the radio or to a full ring."},
 		{"lost_samples_total", float64(r.LostSamples), "Samples lost in overruns, as far as known."},
 		{"invalid_samples_total", float64(r.InvalidSamples), "Samples that were not finite or were huge, and were blanked."},
+		{"slips_total", float64(r.Slips), "Times that an 8-bit stream lost or gained a byte, and I and Q were paired again."},
 		{"ring_fill_ratio", r.RingFill, "Share of the ring buffer that waits to be searched."},
 		{"level_dbfs", r.Level, "Recent input power in dB of full scale."},
 		{"clipping_ratio", r.Clipping, "Recent share of 256-sample runs that reach full scale."},

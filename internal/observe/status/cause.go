@@ -61,6 +61,8 @@ func firstFault(r Reception, since modem.ReceiverStats) string {
 			"The input is clipping: --format may be wrong, or it was recorded with too much gain.")
 	case frames > 0 && r.Overruns-since.Overruns >= frames:
 		return "Headers are read, but samples are lost inside the frames: lower --rate, or use another USB port."
+	case r.Slips-since.Slips > frames/2:
+		return "I and Q keep slipping against each other: bytes are lost or added on their way here, so check the pipe or the program that wrote the file."
 	case jammed(r, since):
 		return jammedCause(r)
 	case frames > 0 && r.CustomFingerprint != "" && r.AirFormat == 1:

@@ -176,6 +176,7 @@ func (r Reception) others() []Counter {
 		{"overruns", "overruns", r.Overruns, true},
 		{"lost_samples", "samples lost", r.LostSamples, true},
 		{"invalid_samples", "invalid samples", r.InvalidSamples, true},
+		{"slips", "slips of I against Q", r.Slips, true},
 		{"foreign_frames", "frames of another profile", r.Foreign, true},
 		{"interfered_frames", "frames with interference", r.Interfered, false},
 		{"interfered_failures", "failures with interference", r.InterferedFailures, true},
