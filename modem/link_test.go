@@ -106,7 +106,7 @@ func TestOtherRatesAndOffsets(t *testing.T) {
 }
 
 func TestTrackingOutlastsImplicitUnderDoppler(t *testing.T) {
-	const doppler = 900
+	const doppler = 1100
 	packets := randomPackets(max(trials(40), 12), 1000)
 	share := func(name string) float64 {
 		m := modeOf(name)
