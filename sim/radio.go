@@ -24,6 +24,8 @@ const (
 	liveMemory = time.Second
 	// liveLimit bounds that memory in samples per antenna.
 	liveLimit = 1 << 23
+	// livePatience is how long a live radio tries to catch up with the clock.
+	livePatience = 250 * time.Millisecond
 )
 
 var errClosed = fmt.Errorf("the simulated radio is closed: %w", io.ErrClosedPipe)
@@ -32,10 +34,10 @@ var errClosed = fmt.Errorf("the simulated radio is closed: %w", io.ErrClosedPipe
 // Its Source gives io.EOF once its Sink is closed and everything is read. One
 // goroutine may write while another reads; the Radio runs none of its own.
 type Radio struct {
-	live  bool
-	start time.Time
+	live bool
 
 	mu           sync.Mutex
+	start        time.Time
 	changed      sync.Cond // for the unpaced radio, which has no clock to wait for
 	channel      *Channel
 	queue        []complex64
@@ -63,7 +65,8 @@ func NewRadio(cfg Config) (*Radio, error) {
 // NewLiveRadio returns a radio that runs in real time from now on, whether or
 // not anyone reads. The receiver hears noise while nothing is sent. A Write
 // goes on air in one piece and returns 4 ms before its end. Samples that lie
-// unread for a second are lost, and reported as a *radio.GapError.
+// unread for a second are lost, and reported as a *radio.GapError. On a machine
+// that cannot simulate the channel in real time, the air runs slow.
 func NewLiveRadio(cfg Config) (*Radio, error) {
 	r, err := NewRadio(cfg)
 	if err != nil {
@@ -134,11 +137,16 @@ func (r *Radio) advance(n int64) {
 // send passes samples through the channel into the queue.
 func (r *Radio) send(samples []complex64) {
 	r.queue = r.channel.Process(r.queue, samples)
+	r.forget()
+	r.changed.Broadcast()
+}
+
+// forget drops what has lain unread on a live radio for too long.
+func (r *Radio) forget() {
 	if stale := min(r.queued(), r.now()-r.memory()-r.position); r.live && stale > 0 {
 		r.advance(stale)
 		r.lost += stale
 	}
-	r.changed.Broadcast()
 }
 
 // idle fills a live radio's air with silence up to the present.
@@ -154,9 +162,15 @@ func (r *Radio) idle() {
 		r.position += skip
 		behind -= skip
 	}
-	for ; behind > 0; behind -= pieceSize {
-		r.send(r.zeros[:int(min(behind, pieceSize))*r.channel.cfg.TxAntennas])
+	for began := time.Now(); behind > 0; behind -= pieceSize {
+		r.queue = r.channel.Process(r.queue, r.zeros[:int(min(behind, pieceSize))*r.channel.cfg.TxAntennas])
+		if time.Since(began) > livePatience {
+			// Going on would keep the reader waiting for samples that are stale when they come.
+			r.start = r.start.Add(time.Duration(float64(-r.ahead()) / r.channel.cfg.Rate * float64(time.Second)))
+			break
+		}
 	}
+	r.forget()
 }
 
 // full tells whether the writer has to wait.
@@ -227,7 +241,10 @@ func (s source) Read(dst []complex64) (int, error) {
 		return 0, io.ErrShortBuffer
 	}
 	for ; !s.sourceClosed; s.wait() {
-		s.idle()
+		// What is queued goes first, or a slow machine would simulate more than it hands over.
+		if s.forget(); s.queued() == 0 {
+			s.idle()
+		}
 		if lost := s.lost; lost > 0 {
 			s.lost = 0
 			return 0, &radio.GapError{Samples: lost}

@@ -118,3 +118,17 @@ func TestLiveRadioRunsWithoutAReader(t *testing.T) {
 		near(t, "seconds accounted for", float64(int64(len(got))+lost)/cfg.Rate, 24*3600+5, 0.01)
 	})
 }
+
+// No machine simulates this rate in real time, so the test runs on the real clock.
+func TestLiveRadioOnASlowMachineStillDelivers(t *testing.T) {
+	source := must(NewLiveRadio(Config{SNR: 20, Rate: 100e6, Bandwidth: 100e6, ClockPPM: 50})).Source()
+	defer source.Close()
+	time.Sleep(100 * time.Millisecond)
+	buf := make([]complex64, 1000)
+	for range 8 {
+		if n, _ := source.Read(buf); n > 0 {
+			return
+		}
+	}
+	t.Error("every read gave a gap")
+}
