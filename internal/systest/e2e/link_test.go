@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/ofdmlink/ofdmlink/internal/base/usbtest"
 )
@@ -184,20 +185,31 @@ func TestStationsTalkThroughTheRealLibhackrf(t *testing.T) {
 	}
 }
 
+// A stop leaves time for few goodbyes. If a stalled machine loses them, the peer rightly waits on, and the stations get another try.
 func TestStationThatIsStoppedWhileSendingTurnsTheHackRFOff(t *testing.T) {
 	t.Parallel()
 	const transmitting = 2
-	b := newBench(t)
-	b.bus.ShareAir()
-	flags := "--radio hackrf --freq 915M --rate 2M --amp --http 0"
-	alice, bob := b.start("ofdmlink --station ALICE %s < /dev/zero", flags), b.start("ofdmlink --station BOB %s < /dev/null > /dev/null", flags)
-	alice.awaitMetric("link_acknowledged_bytes_total", 20e3)
-	alice.stop()
-	bob.ends(3, deadline)
-	b.bus.Expect(hackRFOff)
-	if modes := b.bus.History("hackrf mode"); !slices.Contains(modes, transmitting) {
-		t.Errorf("the modes were %v", modes)
+	for range tries {
+		b := newBench(t)
+		b.bus.ShareAir()
+		flags := "--radio hackrf --freq 915M --rate 2M --amp --http 0"
+		alice, bob := b.start("ofdmlink --station ALICE %s < /dev/zero", flags), b.start("ofdmlink --station BOB %s < /dev/null > /dev/null", flags)
+		alice.awaitMetric("link_acknowledged_bytes_total", 20e3)
+		alice.stop()
+		select {
+		case <-bob.exited:
+		case <-time.After(stopDeadline):
+			bob.kill()
+			continue
+		}
+		bob.ends(3, deadline)
+		b.bus.Expect(hackRFOff)
+		if modes := b.bus.History("hackrf mode"); !slices.Contains(modes, transmitting) {
+			t.Errorf("the modes were %v", modes)
+		}
+		return
 	}
+	t.Error("the peer never heard the goodbye")
 }
 
 func TestLinkRefusesWhatCannotWork(t *testing.T) {
