@@ -14,14 +14,12 @@ const (
 	Version2 = 2
 	// MaxPayload is the largest packet in bytes.
 	MaxPayload = 4096
-	// MaxBody is the largest payload of format 2, in bytes.
-	MaxBody = MaxPayload + 64
+	// maxBody is the largest payload of format 2, in bytes.
+	maxBody = MaxPayload + 64
 	// SeqModulus is where sequence numbers wrap.
 	SeqModulus = 1 << 24
 	// SeqLap is where the part of them that a header of format 2 holds wraps.
 	SeqLap = 1 << 10
-	// Kinds is the number of payload kinds that a header of format 1 can tell apart.
-	Kinds = 4
 	// Fingerprints is the number of waveforms that a header of format 2 can tell apart.
 	Fingerprints = 1 << 12
 	// HeaderBytes is the size of a packed header with its check.
@@ -38,7 +36,7 @@ type layout struct{ profile, fingerprint, kind, tag, seq, maxLength int }
 
 var (
 	layout1 = layout{profile: 8, kind: 2, seq: 24, maxLength: MaxPayload}
-	layout2 = layout{fingerprint: 12, kind: 3, tag: 8, seq: 11, maxLength: MaxBody}
+	layout2 = layout{fingerprint: 12, kind: 3, tag: 8, seq: 11, maxLength: maxBody}
 )
 
 func layoutOf(version uint8) *layout {

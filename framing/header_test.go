@@ -22,7 +22,7 @@ func TestHeaderLayout(t *testing.T) {
 }
 
 func TestHeaderLayoutOfFormat2(t *testing.T) {
-	h := Header{Version: Version2, Fingerprint: 0xabc, MCS: 7, Kind: 4, Length: MaxBody, Tag: 0x81, Seq: 5*SeqLap + 3}
+	h := Header{Version: Version2, Fingerprint: 0xabc, MCS: 7, Kind: 4, Length: maxBody, Tag: 0x81, Seq: 5*SeqLap + 3}
 	// 0010 101010111100 00111 100 1000001000000 10000001 10000000011
 	want := []byte{0x2a, 0xbc, 0x3c, 0x82, 0x04, 0x0c, 0x03}
 	want = binary.BigEndian.AppendUint16(want, uint16(crc32.ChecksumIEEE(want)))
@@ -44,7 +44,7 @@ func TestHeaderSurvivesAndDamageShows(t *testing.T) {
 			Version: Version1,
 			Profile: rapid.Uint8().Draw(t, "profile"),
 			MCS:     rapid.SampledFrom(AllMCS()).Draw(t, "mcs"),
-			Kind:    rapid.Uint8Max(Kinds-1).Draw(t, "kind"),
+			Kind:    rapid.Uint8Max(3).Draw(t, "kind"),
 			Length:  rapid.IntRange(0, MaxPayload).Draw(t, "length"),
 			Seq:     rapid.Uint32Max(SeqModulus-1).Draw(t, "seq"),
 		}
@@ -86,7 +86,7 @@ func FuzzParseHeader(f *testing.F) {
 		if other := b[0]>>4 != Version1 && b[0]>>4 != Version2; other != errors.Is(err, ErrOtherVersion) {
 			t.Fatalf("version %d gives %v", b[0]>>4, err)
 		}
-		if err == nil && (!bytes.Equal(h.Append(nil), b[:]) || h.Length > MaxBody || h.MCS.String() == "") {
+		if err == nil && (!bytes.Equal(h.Append(nil), b[:]) || h.Length > maxBody || h.MCS.String() == "") {
 			t.Fatalf("%x was accepted as %+v", b, h)
 		}
 	})

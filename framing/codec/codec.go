@@ -175,9 +175,9 @@ func (c *Codec) Posterior(dst []int16) {
 	pick(&c.slots, dst[:c.shape.slots], c.post)
 }
 
-// Progress is the mean magnitude, in nats, of the extrinsic values in the worst
+// progress is the mean magnitude, in nats, of the extrinsic values in the worst
 // block that has not passed. It is +Inf when all have.
-func (c *Codec) Progress() float32 {
+func (c *Codec) progress() float32 {
 	worst := float32(math.Inf(1))
 	for _, b := range c.blocks {
 		if !b.passed {
@@ -191,7 +191,7 @@ func (c *Codec) Progress() float32 {
 // same soft values would fail too. Turbo decoding gets going once the extrinsic
 // values pass about 1.3 nats, and by luck a little lower in short blocks.
 func (c *Codec) Hopeless() bool {
-	return float64(c.Progress()) < 1-10/math.Sqrt(float64(8*c.split.blockBytes()))
+	return float64(c.progress()) < 1-10/math.Sqrt(float64(8*c.split.blockBytes()))
 }
 
 // Payload appends the best decision so far, whether or not the CRCs hold.

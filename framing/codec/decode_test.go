@@ -151,7 +151,7 @@ func TestHopelessCostsNoFrames(t *testing.T) {
 			for i := 0; i < 16 && !l.Iterate(); i++ {
 				gaveUp = gaveUp || l.Hopeless()
 			}
-			if gaveUp && math.IsInf(float64(l.Progress()), 1) {
+			if gaveUp && math.IsInf(float64(l.progress()), 1) {
 				t.Errorf("%+v: gave up on a frame that passed later", c)
 			}
 		}
