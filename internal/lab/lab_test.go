@@ -3,7 +3,7 @@ package lab
 import (
 	"testing"
 
-	"github.com/ofdmlink/ofdmlink/internal/lab/sweep"
+	"github.com/ofdmlink/ofdmlink/internal/lab/sweep/sweeptest"
 )
 
 func TestEveryExperimentDependsOnTheSeedAlone(t *testing.T) {
@@ -18,7 +18,7 @@ func TestEveryExperimentDependsOnTheSeedAlone(t *testing.T) {
 		}
 		t.Run(e.Name, func(t *testing.T) {
 			t.Parallel()
-			if err := sweep.Verify(t.Context(), e); err != nil {
+			if err := sweeptest.Verify(t.Context(), e); err != nil {
 				t.Error(err)
 			}
 		})

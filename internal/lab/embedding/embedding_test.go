@@ -7,13 +7,14 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 	"github.com/ofdmlink/ofdmlink/internal/lab/sweep"
+	"github.com/ofdmlink/ofdmlink/internal/lab/sweep/sweeptest"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 )
 
 // measure returns a look-up of the results by series and x.
 func measure(t *testing.T, e experiment.Experiment, trials int, x ...float64) func(string, float64) float64 {
 	t.Helper()
-	result, err := sweep.Measure(t.Context(), e, sweep.Request{Seed: 1, Trials: trials, X: x})
+	result, err := sweeptest.Measure(t.Context(), e, sweep.Request{Seed: 1, Trials: trials, X: x})
 	if err != nil {
 		t.Fatal(err)
 	}

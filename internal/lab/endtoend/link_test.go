@@ -11,6 +11,7 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/framing"
 	"github.com/ofdmlink/ofdmlink/internal/lab/sweep"
+	"github.com/ofdmlink/ofdmlink/internal/lab/sweep/sweeptest"
 	"github.com/ofdmlink/ofdmlink/modem"
 	"github.com/ofdmlink/ofdmlink/radio"
 	"github.com/ofdmlink/ofdmlink/sim"
@@ -95,7 +96,7 @@ func TestRunStopsWithItsContext(t *testing.T) {
 
 func TestPERFallsFromOneToZero(t *testing.T) {
 	// No code works under -1.6 dB.
-	result, err := sweep.Measure(t.Context(), PER(), sweep.Request{
+	result, err := sweeptest.Measure(t.Context(), PER(), sweep.Request{
 		Seed: 1, Series: []string{"cheap"}, X: []float64{-2, 14}, Trials: 6, Options: map[string]string{"ppm": "73"},
 	})
 	if err != nil {

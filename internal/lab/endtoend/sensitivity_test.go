@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/ofdmlink/ofdmlink/internal/lab/sweep"
+	"github.com/ofdmlink/ofdmlink/internal/lab/sweep/sweeptest"
 )
 
 // The README gives the Eb/N0 at which 90% of 1000-byte packets arrive. The curve
@@ -19,7 +20,7 @@ func TestSensitivityIsTheREADMEs(t *testing.T) {
 		{"awgn", nil, 1.3, 100},
 		{"cheap", map[string]string{"ppm": "73"}, 3.1, 800},
 	} {
-		result, err := sweep.Measure(t.Context(), PER(), sweep.Request{
+		result, err := sweeptest.Measure(t.Context(), PER(), sweep.Request{
 			Seed: 1, Series: []string{c.channel}, X: []float64{c.ebN0 - tolerance, c.ebN0 + tolerance}, Trials: c.packets, Options: c.options,
 		})
 		if err != nil {

@@ -3,7 +3,7 @@
 //
 // A point is one series at one x. Its result must depend on the seed alone:
 // not on what the worker did before, nor on which other points were chosen.
-// sweep.Verify checks this, and the lab's tests run it on the whole table.
+// sweeptest.Verify checks this, and the lab's tests run it on the whole table.
 package experiment
 
 import (

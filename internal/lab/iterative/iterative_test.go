@@ -6,12 +6,13 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 	"github.com/ofdmlink/ofdmlink/internal/lab/sweep"
+	"github.com/ofdmlink/ofdmlink/internal/lab/sweep/sweeptest"
 )
 
-func measure(t *testing.T, e experiment.Experiment, r sweep.Request) sweep.Result {
+func measure(t *testing.T, e experiment.Experiment, r sweep.Request) sweeptest.Result {
 	t.Helper()
 	r.Seed = 1
-	result, err := sweep.Measure(t.Context(), e, r)
+	result, err := sweeptest.Measure(t.Context(), e, r)
 	if err != nil {
 		t.Fatal(err)
 	}

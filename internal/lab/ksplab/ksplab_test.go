@@ -8,6 +8,7 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 	"github.com/ofdmlink/ofdmlink/internal/lab/sweep"
+	"github.com/ofdmlink/ofdmlink/internal/lab/sweep/sweeptest"
 )
 
 func find(name string) experiment.Experiment {
@@ -27,7 +28,7 @@ func check(t *testing.T, name string, trials int, references ...reference) {
 		trials = max(trials/4, 4)
 	}
 	for _, r := range references {
-		result, err := sweep.Measure(t.Context(), find(name), sweep.Request{
+		result, err := sweeptest.Measure(t.Context(), find(name), sweep.Request{
 			Seed: 1, Series: []string{r.series}, X: []float64{r.x}, Trials: trials,
 		})
 		if err != nil {
@@ -77,7 +78,7 @@ func TestBetterReceiversMakeFewerErrors(t *testing.T) {
 		"ksp-ber-coded":     {[]string{"em", "fd-pilot"}, 6},
 		"ksp-ber-detectors": {[]string{"fd-coded", "zf", "fd"}, 8},
 	} {
-		result, err := sweep.Measure(t.Context(), find(name), sweep.Request{Seed: 1, Series: c.bestFirst, X: []float64{c.x}, Trials: 8})
+		result, err := sweeptest.Measure(t.Context(), find(name), sweep.Request{Seed: 1, Series: c.bestFirst, X: []float64{c.x}, Trials: 8})
 		if err != nil {
 			t.Fatal(err)
 		}

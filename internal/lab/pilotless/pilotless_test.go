@@ -7,6 +7,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 	"github.com/ofdmlink/ofdmlink/internal/lab/sweep"
+	"github.com/ofdmlink/ofdmlink/internal/lab/sweep/sweeptest"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
@@ -15,7 +16,7 @@ import (
 // measure returns each series' value at x.
 func measure(t *testing.T, e experiment.Experiment, channel string, trials int, x float64) map[string]float64 {
 	t.Helper()
-	result, err := sweep.Measure(t.Context(), e, sweep.Request{
+	result, err := sweeptest.Measure(t.Context(), e, sweep.Request{
 		Seed: 1, Trials: trials, X: []float64{x}, Options: map[string]string{"channel": channel},
 	})
 	if err != nil {

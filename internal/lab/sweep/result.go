@@ -24,18 +24,6 @@ type Point struct {
 	Trials          int
 }
 
-// At returns the point of a series at x, if it was measured.
-func (r Result) At(series string, x float64) (Point, bool) {
-	for _, c := range r {
-		for _, p := range c.Points {
-			if c.Series.Name == series && p.X == x {
-				return p, true
-			}
-		}
-	}
-	return Point{}, false
-}
-
 // Rows returns a header and then one row per point.
 func (r Result) Rows() [][]string {
 	number := func(v float64) string { return strconv.FormatFloat(v, 'g', 6, 64) }

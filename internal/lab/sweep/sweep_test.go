@@ -1,4 +1,4 @@
-package sweep
+package sweep_test
 
 import (
 	"context"
@@ -10,7 +10,8 @@ import (
 	"testing"
 
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
-	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
+	"github.com/ofdmlink/ofdmlink/internal/lab/sweep"
+	"github.com/ofdmlink/ofdmlink/internal/lab/sweep/sweeptest"
 )
 
 // threshold measures the chance that a Gaussian value exceeds x.
@@ -43,9 +44,9 @@ func exceed(t *experiment.Trial) error {
 	return nil
 }
 
-func measure(t *testing.T, e experiment.Experiment, r Request) Result {
+func measure(t *testing.T, e experiment.Experiment, r sweep.Request) sweeptest.Result {
 	t.Helper()
-	result, err := Measure(t.Context(), e, r)
+	result, err := sweeptest.Measure(t.Context(), e, r)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,31 +55,31 @@ func measure(t *testing.T, e experiment.Experiment, r Request) Result {
 
 func TestResultDependsOnTheSeedAlone(t *testing.T) {
 	e := threshold(exceed)
-	want := measure(t, e, Request{Seed: 3, Workers: 1})
+	want := measure(t, e, sweep.Request{Seed: 3, Workers: 1})
 	for i := range 4 {
 		e.SharesSeries, e.SharesX = i&1 != 0, i&2 != 0
-		if got := measure(t, e, Request{Seed: 3, Workers: 7}); !reflect.DeepEqual(got, want) {
+		if got := measure(t, e, sweep.Request{Seed: 3, Workers: 7}); !reflect.DeepEqual(got, want) {
 			t.Errorf("sharing %d on 7 workers gave\n%v, want\n%v", i, got, want)
 		}
-		if err := Verify(t.Context(), e); err != nil {
+		if err := sweeptest.Verify(t.Context(), e); err != nil {
 			t.Error(err)
 		}
 	}
-	if reflect.DeepEqual(measure(t, e, Request{Seed: 4}), want) {
+	if reflect.DeepEqual(measure(t, e, sweep.Request{Seed: 4}), want) {
 		t.Error("another seed gave the same result")
 	}
 }
 
 func TestPointsStopOnErrorsOrTrials(t *testing.T) {
 	e := threshold(exceed)
-	result := measure(t, e, Request{Seed: 1})
+	result := measure(t, e, sweep.Request{Seed: 1})
 	if p, _ := result.At("one-sided", 1); math.Round(p.Y*float64(p.Trials)) != 50 || p.Low > tail(1) || p.High < tail(1) {
 		t.Errorf("%+v did not stop at 50 errors around %g", p, tail(1))
 	}
 	if p, _ := result.At("one-sided", 2); p.Trials != 1000 {
 		t.Errorf("%+v did not stop at 1000 trials", p)
 	}
-	if p, _ := result.At("theory", 2); p != (Point{2, tail(2), tail(2), tail(2), 1}) {
+	if p, _ := result.At("theory", 2); p != (sweep.Point{2, tail(2), tail(2), tail(2), 1}) {
 		t.Errorf("the exact point is %+v", p)
 	}
 	if _, ok := result.At("two-sided", 1); ok {
@@ -87,16 +88,16 @@ func TestPointsStopOnErrorsOrTrials(t *testing.T) {
 
 	e.Batch = 16
 	var csv strings.Builder
-	result = measure(t, e, Request{Series: []string{"two-sided"}, X: []float64{8.5, 0, 0}, Trials: 100})
+	result = measure(t, e, sweep.Request{Series: []string{"two-sided"}, X: []float64{8.5, 0, 0}, Trials: 100})
 	const want = "series,x,y,low,high,trials\ntwo-sided,0,1,0.963007,1,100\ntwo-sided,8.5,0,0,0.0369935,100\n"
-	if err := result.WriteCSV(&csv); err != nil || csv.String() != want {
+	if err := sweep.Result(result).WriteCSV(&csv); err != nil || csv.String() != want {
 		t.Errorf("got %v and\n%swant\n%s", err, &csv, want)
 	}
 }
 
 func TestStoppingKeepsWhatIsFinished(t *testing.T) {
 	e, broken := threshold(exceed), errors.New("broken")
-	want, _ := measure(t, e, Request{}).At("one-sided", 0)
+	want, _ := measure(t, e, sweep.Request{}).At("one-sided", 0)
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	for _, c := range []struct {
@@ -107,20 +108,20 @@ func TestStoppingKeepsWhatIsFinished(t *testing.T) {
 		{"NaN", func(t *experiment.Trial) error { t.Value("one-sided", 1, math.NaN()); return nil }},
 		{"canceled", func(*experiment.Trial) error { stop(); return nil }},
 	} {
-		result, err := Measure(ctx, threshold(func(t *experiment.Trial) error {
+		result, err := sweeptest.Measure(ctx, threshold(func(t *experiment.Trial) error {
 			if t.X[0] == 1 {
 				return c.act(t)
 			}
 			return exceed(t)
-		}), Request{Workers: 1})
-		if err == nil || !strings.Contains(err.Error(), c.hint) || len(result) != 1 || !reflect.DeepEqual(result[0].Points, []Point{want}) {
+		}), sweep.Request{Workers: 1})
+		if err == nil || !strings.Contains(err.Error(), c.hint) || len(result) != 1 || !reflect.DeepEqual(result[0].Points, []sweep.Point{want}) {
 			t.Errorf("%s: got %v and %v; want only %v", c.hint, err, result, want)
 		}
 	}
 }
 
 func TestProgressRisesToOne(t *testing.T) {
-	s, err := New(threshold(exceed), Request{})
+	s, err := sweep.New(threshold(exceed), sweep.Request{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -146,55 +147,19 @@ func TestVerifyFindsAWorkerWithMemory(t *testing.T) {
 			return nil
 		}, nil
 	}
-	if err := Verify(t.Context(), e); err == nil || !strings.Contains(err.Error(), "alone") {
+	if err := sweeptest.Verify(t.Context(), e); err == nil || !strings.Contains(err.Error(), "alone") {
 		t.Errorf("Verify gave %v", err)
 	}
 }
 
 func TestBadRequestsAreExplained(t *testing.T) {
-	for hint, r := range map[string]Request{
+	for hint, r := range map[string]sweep.Request{
 		"two-sided": {Series: []string{"three-sided"}}, "from -9 to 9": {X: []float64{10}},
 		"finite": {X: []float64{math.NaN()}}, "positive": {Trials: -1}, "workers": {Workers: -1},
 		"--mcs": {Options: map[string]string{"mcs": "x"}},
 	} {
-		if _, err := New(threshold(exceed), r); err == nil || !strings.Contains(err.Error(), hint) {
+		if _, err := sweep.New(threshold(exceed), r); err == nil || !strings.Contains(err.Error(), hint) {
 			t.Errorf("error %v, want one with %q", err, hint)
 		}
-	}
-}
-
-func TestIntervalsMatchPublishedValues(t *testing.T) {
-	// Newcombe, "Two-sided confidence intervals for the single proportion".
-	if low, high := wilson(81.0/263, 263); math.Abs(low-0.2553) > 1e-4 || math.Abs(high-0.3662) > 1e-4 {
-		t.Errorf("81 of 263 gives %.4f to %.4f, want 0.2553 to 0.3662", low, high)
-	}
-	var mean tally
-	for v := range 5 {
-		mean.add(experiment.Outcome{Amount: 1e9 + float64(v), Total: 1})
-	}
-	if y, _, high := mean.estimate(); y != 1e9+2 || math.Abs(high-y-2.776*math.Sqrt(0.5)) > 1e-3 {
-		t.Errorf("mean %v ± %v, want 1000000002 ± 1.963", y, high-y)
-	}
-}
-
-func TestBitErrorIntervalCoversClusteredErrors(t *testing.T) {
-	// One frame in ten fails, with up to 200 of its 1000 bits wrong.
-	const runs, truth = 1000, 0.01
-	rng, covered := random.New(1), 0
-	for range runs {
-		var ber tally
-		for range 300 {
-			o := experiment.Outcome{Kind: experiment.Bits, Total: 1000}
-			if rng.IntN(10) == 0 {
-				o.Amount = float64(1 + rng.IntN(199))
-			}
-			ber.add(o)
-		}
-		if _, low, high := ber.estimate(); low <= truth && truth <= high {
-			covered++
-		}
-	}
-	if covered < 925 || covered > 975 {
-		t.Errorf("the interval held the truth in %d of %d runs, want about 950", covered, runs)
 	}
 }

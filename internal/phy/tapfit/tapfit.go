@@ -32,9 +32,6 @@ type Fitter struct {
 // one for each block.
 type Channel struct{ linalg.Matrix }
 
-// Varies reports whether the blocks have taps of their own.
-func (c *Channel) Varies() bool { return c.Rows > 1 }
-
 // Taps returns the impulse response during a block.
 func (c *Channel) Taps(block int) []complex64 { return c.Row(min(block, c.Rows-1)) }
 
