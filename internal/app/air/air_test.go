@@ -239,8 +239,8 @@ func TestUnreadSamplesAreCountedAsLost(t *testing.T) {
 	simulate(t, ideal(), func(t *testing.T, air *Server) {
 		a := joined(t, air, stream)
 		time.Sleep(3 * time.Second)
-		lost := record(t, a, 2*time.Second).lost
-		near(t, "the samples lost", float64(lost), float64(stream.samples(3*time.Second-memory-DefaultLatency)), 0)
+		lost := record(t, a, 3*time.Second).lost
+		near(t, "the samples lost", float64(lost), float64(stream.samples(3*time.Second-DefaultLatency)), 0)
 		near(t, "the overruns", float64(a.Status().Overruns), 1, 0)
 	})
 }

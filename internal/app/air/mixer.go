@@ -85,14 +85,15 @@ func (m *mixer) deafen(at time.Duration) {
 
 func (m *mixer) hearAgain(at time.Duration) { m.deaf[len(m.deaf)-1].to = m.stream.samples(at) }
 
-// forget drops what has lain unread for too long. A deaf station has nothing to read.
+// forget skips to the present if samples have lain unread for too long, so that a reader can catch up. A deaf station has nothing to read.
 func (m *mixer) forget(now time.Duration) {
 	oldest := m.stream.samples(now - memory)
 	if len(m.deaf) > 0 && m.deaf[0].from <= m.position && m.deaf[0].to > oldest {
 		m.discard(oldest)
 	} else if oldest > m.position {
-		m.overrun += oldest - m.position
-		m.advance(oldest)
+		present := m.stream.samples(now)
+		m.overrun += present - m.position
+		m.advance(present)
 	}
 }
 
