@@ -95,7 +95,8 @@ func (c *codel) shouldDrop(now, waited, target, interval time.Duration) bool {
 		*c = codel{}
 		return false
 	case c.dropAt == 0:
-		c.dropAt = now + interval
+		// The first drop comes early, since slow start doubles the queue meanwhile.
+		c.dropAt = now + interval/3
 		return false
 	case now < c.dropAt:
 		return false

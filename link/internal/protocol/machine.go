@@ -84,7 +84,7 @@ const usualLifetime = 6 * time.Second
 // sizeQueues lets a few turns' worth wait: TCP sends a whole window when a turn brings its acknowledgements.
 func (m *Machine) sizeQueues() {
 	cycle := m.turnLimit(bulkTurn) + m.access.Round()
-	m.out.Target, m.out.Interval = cycle*2/3, cycle
+	m.out.Target, m.out.Interval = cycle*2/3, 3*cycle
 	perCycle := m.rate.Speed() * cmp.Or(m.config.DutyCycle, 1) * cycle.Seconds()
 	slowest := m.rate.Mode(m.rate.Sturdiest().Mode).Air(1500)
 	slowest = time.Duration(float64(slowest) / cmp.Or(m.config.DutyCycle, 1))

@@ -19,7 +19,7 @@ const (
 	offsetStep   = 0.5
 )
 
-var floors = [...]struct{ loss, prior float64 }{{0.002, 0.85}, {0.05, 0.1}, {0.25, 0.04}, {0.6, 0.01}}
+var floors = [...]struct{ loss, prior float64 }{{0.002, 0.83}, {0.04, 0.08}, {0.13, 0.05}, {0.3, 0.03}, {0.6, 0.01}}
 
 func offset(i int) float64 { return lowestOffset + offsetStep*float64(i) }
 

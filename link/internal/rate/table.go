@@ -54,23 +54,39 @@ func describe(tx *modem.Transmitter, name string, boost modem.Boost) (Mode, erro
 	return m, nil
 }
 
-// plainNeed is the SNR in dB at which 90% of unboosted bursts of ksp cross the channel
-// "cheap", by MCS number. Rate control learns how another channel or profile differs.
-var plainNeed = [...]float64{
-	-11, -8, -4.5, -2.2, 0, 1.4,
-	-1.3, 1.4, 4.3, 6, 11,
-	3.8, 7.1, 10.3, 12,
-	7.5, 11.5, 15.5, 17.5,
-	22.5, 26,
+// curves has, by MCS number, the received SNR in dB at which half of ksp's full bursts cross the channel
+// "cheap" with the automatic boost, and Mode.Width. They are fitted to a hundred or so simulated bursts
+// each, which is enough: Control learns how a channel or a profile differs.
+var curves = [...]struct{ half, width float64 }{
+	{-10.8, 0.18}, // bpsk-1/12
+	{-7.7, 0.18},  // bpsk-1/6
+	{-4.1, 0.2},   // bpsk-1/3
+	{-0.9, 0.3},   // bpsk-1/2
+	{2.3, 0.55},   // bpsk-2/3
+	{3.6, 0.6},    // bpsk-3/4
+	{-1.2, 0.2},   // qpsk-1/3
+	{1.9, 0.3},    // qpsk-1/2
+	{4.6, 0.4},    // qpsk-2/3
+	{5.7, 0.6},    // qpsk-3/4
+	{10.2, 0.8},   // qpsk-9/10
+	{4.1, 0.45},   // 16qam-1/3
+	{7.1, 0.35},   // 16qam-1/2
+	{10.1, 0.5},   // 16qam-2/3
+	{11.8, 0.5},   // 16qam-3/4
+	{7.5, 0.4},    // 64qam-1/3
+	{11.5, 0.4},   // 64qam-1/2
+	{13.9, 0.55},  // 64qam-2/3
+	{15.1, 0.6},   // 64qam-3/4
+	{20.7, 0.6},   // 256qam-3/4
+	{24.3, 0.95},  // 256qam-7/8
 }
 
-// need gives Mode's Need and Width. The distortion of the best boost costs
-// 1 to 3 dB of what it gains, and that cost grows steeply with the boost.
+// need gives Mode's Need and Width.
 func need(mcs framing.MCS, boost, autoBoost float64) (snr, width float64) {
-	width = 0.15 + 0.5*mcs.Rate()
-	distortion := (1.1 + 0.27*mcs.Efficiency()) * math.Exp2((boost-autoBoost)/0.8)
-	const odds90 = 9
-	return plainNeed[mcs] - math.Log(odds90)*width + distortion - boost, width
+	// In dB: what the automatic boost's distortion costs, and the further boost that doubles that.
+	const cost, doubling = 1.2, 0.8
+	distortion := cost * (math.Exp2((boost-autoBoost)/doubling) - 1)
+	return curves[mcs].half + distortion - boost, curves[mcs].width
 }
 
 // nowhere is the sink of a transmitter that is only asked questions.
