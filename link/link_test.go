@@ -50,7 +50,7 @@ func pair(t *testing.T, c link.Config) (a, b *link.Link) {
 func TestAStreamCrossesBothWaysAndEndsCleanly(t *testing.T) {
 	t.Parallel()
 	text := make([]byte, 80_000)
-	rand.NewChaCha8([32]byte{}).Read(text)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(text)
 	a, b := pair(t, link.Config{Key: text[:32]})
 	results := make(chan error)
 	for _, l := range []*link.Link{a, b} {

@@ -11,7 +11,7 @@ import (
 func TestALaneSurvivesAnyLossAndOrder(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	text := make([]byte, 3*arq.LaneWindow)
-	rand.NewChaCha8([32]byte{}).Read(text)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(text)
 	var sender arq.Sender
 	var receiver arq.Receiver
 	var got []byte

@@ -164,7 +164,7 @@ func (a *Access) miss(now time.Duration) {
 // End finishes a turn whose last burst has these flags and will have been sent at endAt.
 func (a *Access) End(endAt time.Duration, flags wire.Flags) {
 	ask := flags.Has(wire.Ask)
-	if ask && !(a.Duplex && a.asked && a.misses == 0) {
+	if stillAwaited := a.Duplex && a.asked && a.misses == 0; ask && !stillAwaited {
 		a.askedAt = endAt
 	}
 	a.asked = ask || a.Duplex && a.asked
@@ -204,7 +204,7 @@ func (a *Access) Heard(now, air time.Duration, flags wire.Flags, current bool) {
 		a.phase, a.readyAt = hearing, now+air+a.quiet()
 		return
 	}
-	if a.asked && a.Crossed(now) && !(a.Role == Leader && flags.Has(wire.Ask)) {
+	if ours := a.Role == Leader && flags.Has(wire.Ask); a.asked && a.Crossed(now) && !ours {
 		a.phase = awaiting
 		return
 	}

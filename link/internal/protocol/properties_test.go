@@ -208,7 +208,8 @@ func TestSoak(t *testing.T) {
 	ledgers := []*ledger{newLedger(t, a, b, 3, 200), newLedger(t, b, a, 1, 60)}
 	for _, l := range ledgers {
 		l.from.addProgram(func() {
-			for l.sent < packets/2 && l.send(false) {
+			for room := true; room && l.sent < packets/2; {
+				room = l.send(false)
 			}
 		})
 	}

@@ -90,7 +90,8 @@ func (m *Machine) begin(now time.Duration, s *session) {
 
 func (m *Machine) end(err error, format string) {
 	s := m.session
-	m.session, m.turn.open, m.access.Role, m.access.Duplex = nil, false, mac.Alone, false
+	m.session, m.turn = nil, turn{}
+	m.access.Role, m.access.Duplex = mac.Alone, false
 	m.out.Reset(err)
 	m.in.Reset()
 	m.rate.Reset()

@@ -14,7 +14,7 @@ import (
 // pattern is what streams and datagrams are cut from. Its length is prime, so no misplaced piece fits.
 var pattern = func() []byte {
 	p := make([]byte, patternLen)
-	rand.NewChaCha8([32]byte{}).Read(p)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(p)
 	return append(p, p...)
 }()
 

@@ -8,16 +8,6 @@ import (
 	"github.com/ofdmlink/ofdmlink/link/internal/wire"
 )
 
-// Burst is one to send.
-type Burst struct {
-	// Data is valid until the next call of Poll.
-	Data  []byte
-	Mode  int
-	Boost float64
-	// Last ends the transmission: the radio should go back to receiving.
-	Last bool
-}
-
 // turn is our latest.
 type turn struct {
 	open    bool
@@ -26,7 +16,6 @@ type turn struct {
 	allowed time.Duration // air time for payload
 	reply   bool          // it follows on a turn of the peer's
 	prompt  bool          // and at once
-	bursts  int
 	bytes   int
 	// bulk is set if the turn before carried much.
 	bulk bool
@@ -57,8 +46,6 @@ const (
 	bulkBytes  = 8000
 	// sweepTime is the longest sleep, which bounds how late a datagram expires.
 	sweepTime = 200 * time.Millisecond
-	// leastPayload is the fewest bytes worth a burst's overhead.
-	leastPayload = 32
 )
 
 // In rounds:
@@ -103,16 +90,21 @@ func (m *Machine) nextTurn(now time.Duration) time.Duration {
 	if s.duplex && due <= now {
 		due = m.nextBurst()
 	}
-	rounds, paused := time.Duration(keepaliveRounds), (m.out.StreamPaused || m.out.DatagramsPaused) && !m.out.Empty()
-	if paused || !s.confirmed || s.pieces.Len() > 0 {
-		rounds = pausedRounds
+	return m.access.Next(min(due, max(s.heardAt, m.airUntil)+m.longestSilence()), m.leaving.begun || !m.out.Empty())
+}
+
+// longestSilence is after how long we ask how things stand, with nothing to send.
+func (m *Machine) longestSilence() time.Duration {
+	s := m.session
+	silence := keepaliveRounds * m.access.Round()
+	if paused := (m.out.StreamPaused || m.out.DatagramsPaused) && !m.out.Empty(); paused || !s.confirmed || s.pieces.Len() > 0 {
+		// A peer that stays full is asked ever less often.
+		silence = min(silence, max(pausedRounds*m.access.Round(), (s.heardAt-s.sentAt)/4))
 	}
 	if !s.caller {
-		rounds += rounds / 4
+		silence += silence/4 + m.access.Round()
 	}
-	// A peer that stays full is asked ever less often.
-	wait := max(rounds*m.access.Round(), min((s.heardAt-s.sentAt)/4, keepaliveRounds*m.access.Round()))
-	return m.access.Next(min(due, max(s.heardAt, m.airUntil)+wait), m.leaving.begun || !m.out.Empty())
+	return silence
 }
 
 // backlog is the size of the chunks that could go now.
@@ -144,14 +136,22 @@ func (m *Machine) beginTurn(now time.Duration) (Burst, error) {
 		}
 		return m.lone(now, hello, wire.Ask), nil
 	}
-	m.turn = turn{open: true, first: m.session.number + 1, began: max(now, m.airUntil), reply: reply, prompt: prompt, bulk: reply && m.turn.bytes > bulkBytes}
-	if m.access.Misses() == 0 {
-		m.turn.allowed = m.pacer.Allowance(now)
-		if opening := !reply && now > m.session.heardAt+m.access.Round(); !m.session.duplex && (opening || m.rate.Shaken()) {
-			m.turn.allowed = min(m.turn.allowed, m.turnLimit(openingTurn))
-		}
+	m.turn = turn{
+		open: true, first: m.session.number + 1, began: max(now, m.airUntil), allowed: m.allowance(now, reply),
+		reply: reply, prompt: prompt, bulk: reply && m.turn.bytes > bulkBytes,
 	}
 	return Burst{}, nil
+}
+
+// allowance is the most air time for a new turn's payload. None is risked on a peer that has not heard the turn before.
+func (m *Machine) allowance(now time.Duration, reply bool) time.Duration {
+	switch opening := !reply && now > m.session.heardAt+m.access.Round(); {
+	case m.access.Misses() > 0:
+		return 0
+	case !m.session.duplex && (opening || m.rate.Shaken()):
+		return min(m.pacer.Allowance(now), m.turnLimit(openingTurn))
+	}
+	return m.pacer.Allowance(now)
 }
 
 func (m *Machine) noteMisses(now time.Duration, before int) {
@@ -204,85 +204,4 @@ func (m *Machine) nextBurst() time.Duration {
 		return m.airUntil + lingerTime
 	}
 	return m.airUntil - lateLead
-}
-
-func (m *Machine) dataBurst(now time.Duration) Burst {
-	s, backlog, left := m.session, m.backlog(), m.timeLeft(now)
-	if m.turn.allowed <= 0 {
-		backlog = 0
-	}
-	m.bitmap = s.window.Bitmap(m.bitmap)
-	overhead := wire.HeaderLen + wire.ReportLen + len(m.bitmap) + s.Overhead()
-	choice := m.rate.Choose(overhead+backlog, m.access.Round())
-	mode := m.rate.Mode(choice.Mode)
-	if m.turn.bursts == 0 || m.pacer != nil {
-		choice.Bytes = min(choice.Bytes, mode.Fit(left))
-	}
-	choice.Bytes = max(choice.Bytes, overhead+leastPayload)
-	more := overhead+backlog > choice.Bytes && backlog > 0
-	// A turn runs over by up to half a burst rather than end on a scrap.
-	m.turn.lingering = m.turn.bulk && backlog > 0 && max(now, m.airUntil) < m.turn.began+m.access.Turnaround()
-	last := !more && !m.turn.lingering || left < mode.Air(choice.Bytes)*3/2 || s.flights.Len()+1 >= maxFlights
-	if s.duplex {
-		last = !more || m.pacer.Allowance(now) == 0
-	}
-	if backlog == 0 {
-		choice.Bytes = 0
-	}
-	flags := m.flags(now, backlog > 0, last)
-	b := m.emit(now, m.compose(now, choice, flags), choice, last)
-	m.turn.bytes += len(b.Data)
-	if m.turn.bursts++; last || s.duplex {
-		m.turn.open = false
-		m.access.End(m.airUntil, flags)
-	}
-	return b
-}
-
-func (m *Machine) flags(now time.Duration, payload, last bool) wire.Flags {
-	s := m.session
-	bye := m.sayingGoodbye()
-	if bye {
-		m.leaving.tries++
-	}
-	unprompted := !m.turn.reply
-	ask := payload || bye || unprompted || s.pieces.Len() > 0 && !s.duplex || m.access.Misses() > 0 || s.number == 0 && s.caller
-	return wire.Last.If(last) | wire.Ask.If(ask) | wire.Bye.If(bye) | wire.Prompt.If(m.turn.prompt && m.turn.bursts == 0) |
-		wire.Open.If(last && payload && m.access.ShouldOpen(now))
-}
-
-// compose makes the session's next burst, with as many chunks as fit choice.Bytes if flags ask for a reply.
-func (m *Machine) compose(now time.Duration, choice rate.Choice, flags wire.Flags) []byte {
-	s := m.session
-	s.number++
-	flags |= s.side() | wire.StreamFull.If(m.Stream().Full()) | wire.DatagramsFull.If(m.in.Full())
-	m.bitmap = s.window.Bitmap(m.bitmap)
-	b := wire.Header{Flags: flags, Session: s.ID, Number: wire.Shorten(s.number), Boost: choice.Boost}.Append(m.burst[:0])
-	b = wire.Report{Latest: wire.Shorten(s.window.Latest()), SNR: s.meter.SNR(), Bitmap: m.bitmap}.Append(b)
-	pieces := s.pieces.Len()
-	if flags.Has(wire.Bye) {
-		b = m.Stream().Held().Append(b)
-	} else if flags.Has(wire.Ask) {
-		b = m.out.Fill(now, b, choice.Bytes-s.Overhead(), &s.pieces)
-	}
-	m.burst = s.Seal(b, s.number)
-	f := flight{
-		number: s.number, mode: choice.Mode, bytes: len(m.burst), pieces: s.pieces.Len() - pieces, ask: flags.Has(wire.Ask),
-		made: now, end: max(now, m.airUntil) + m.rate.Mode(choice.Mode).Air(len(m.burst)), latest: s.window.Latest(),
-	}
-	s.send(f)
-	return m.burst
-}
-
-// emit books a burst's air time.
-func (m *Machine) emit(now time.Duration, data []byte, choice rate.Choice, last bool) Burst {
-	start, air := max(now, m.airUntil), m.rate.Mode(choice.Mode).Air(len(data))
-	m.airUntil = start + air
-	m.pacer.Spend(start, air)
-	m.counts.BurstsSent++
-	m.counts.AirTime += air
-	if last {
-		m.counts.Turns++
-	}
-	return Burst{Data: data, Mode: choice.Mode, Boost: choice.Boost, Last: last}
 }
