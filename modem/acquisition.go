@@ -12,35 +12,40 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/phy/drift"
 	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
-	"github.com/ofdmlink/ofdmlink/radio"
 )
 
 // acquisition searches the ring's samples for frames, and gives each to the
 // pool once all of it has arrived. Its indices count samples at the waveform's rate.
 type acquisition struct {
+	*width
 	r    *Receiver
-	pool *pool
+	pool jobTaker
 	head *acquire.Head
+	// announce, if not nil, is told of each burst of ours as soon as its header is read.
+	announce func(heardBurst)
 
 	lookout      *lookout // nil if the front end gives the signal's own channel
 	lanes, spare []*lane
 	recent       recentBursts
 	stoppedAt    int64 // where a stop ended the samples, or never
 	clock        sourceClock
+}
 
-	gain radio.GainHolder // nil if the source has no automatic gain
+// jobTaker is where frames go. take returns nil for one that must be dropped.
+type jobTaker interface {
+	take(samples int) *job
+	submit(*job)
 }
 
 const never = math.MaxInt64
 
-func newAcquisition(r *Receiver, pool *pool) *acquisition {
+func newAcquisition(r *Receiver, w *width, pool jobTaker) *acquisition {
 	a := &acquisition{
-		r: r, pool: pool, head: r.profile.p.Head,
-		stoppedAt: never, clock: sourceClock{ratio: r.info.Rate / r.profile.Rate()},
+		width: w, r: r, pool: pool, head: w.profile.p.Head,
+		stoppedAt: never, clock: sourceClock{ratio: r.info.Rate / w.profile.Rate()},
 	}
-	a.gain, _ = r.source.(radio.GainHolder)
-	if r.plan.ratio > 0 {
-		a.lookout = newLookout(r.profile, r.plan)
+	if w.plan.ratio > 0 {
+		a.lookout = newLookout(w.profile, w.plan)
 	} else {
 		a.addLane().open(0)
 	}
@@ -54,14 +59,20 @@ func (a *acquisition) run(ctx context.Context) {
 		if len(samples) == 0 {
 			break
 		}
-		a.clock.advance(int64(len(samples)/channels), lost)
-		a.forget()
-		a.r.front.process(a.input(), samples)
+		a.take(samples, int64(len(samples)/channels), lost)
 		a.r.backlog.release(len(samples))
 		a.search()
 		a.report()
 	}
 	a.finish(ctx.Err() != nil)
+	a.report()
+}
+
+// take puts so many samples of each channel through the front end. They follow a gap, unless lost is 0.
+func (a *acquisition) take(samples []complex64, count, lost int64) {
+	a.clock.advance(count, lost)
+	a.forget()
+	a.front.process(a.input(), samples)
 }
 
 // input is where the front end's samples go.
@@ -78,13 +89,12 @@ func (a *acquisition) now() int64 { return int64(math.Ceil(float64(a.clock.taken
 // finish pads the stream with zeros, so that a frame at its very end comes out.
 // A frame that a stop has cut short is no loss; one that the input's end has cut is.
 func (a *acquisition) finish(stopped bool) {
-	a.r.front.flush(a.input())
-	a.report()
+	a.front.flush(a.input())
 	if stopped {
 		a.stoppedAt = a.now()
 	}
 	for padding := true; padding; padding = a.inFrame() {
-		appendZeros(a.input(), (a.head.Lookahead()+frontend.ExciseLag(a.head.PreambleLen()/2))*max(a.r.plan.ratio, 1))
+		appendZeros(a.input(), (a.head.Lookahead()+frontend.ExciseLag(a.head.PreambleLen()/2))*max(a.plan.ratio, 1))
 		a.search()
 	}
 }
@@ -97,12 +107,14 @@ func (a *acquisition) inFrame() bool {
 func (a *acquisition) report() {
 	a.r.count(func(s *ReceiverStats) {
 		s.Samples = a.clock.taken
-		a.r.front.report(s)
-		a.reportInterference(s)
+		a.describeInput(s)
 	})
-	if hold := a.inFrame(); a.r.inFrame.Swap(hold) != hold && a.gain != nil {
-		a.gain.HoldGain(hold)
-	}
+	a.r.setBusy(a.inFrame())
+}
+
+func (a *acquisition) describeInput(s *ReceiverStats) {
+	a.front.report(s)
+	a.reportInterference(s)
 }
 
 // forget drops what nothing will ask for again.
@@ -140,7 +152,7 @@ func (a *acquisition) searchLane(l *lane) {
 func (a *acquisition) isNews(sync acquire.Sync, heard *heardBurst) bool {
 	// A carrier at the very limit must not be lost to the error of its estimate, or to a little drift.
 	const slack = 0.01
-	sought := math.Abs(heard.frequency) <= a.r.plan.limit/a.r.profile.Rate()+slack
+	sought := math.Abs(heard.frequency) <= a.plan.limit/a.profile.Rate()+slack
 	if errors.Is(sync.Err, framing.ErrHeaderDamaged) {
 		// A header that a stop has cut says nothing about the link.
 		return sought && a.stoppedAt == never && !a.recent.explains(*heard, int64(a.head.PreambleLen()))
@@ -150,14 +162,14 @@ func (a *acquisition) isNews(sync acquire.Sync, heard *heardBurst) bool {
 	}
 	heard.end += int64(a.head.Len(sync.Header.MCS))
 	if a.ours(sync) {
-		heard.end += int64(a.r.profile.p.PayloadLen(sync.Header))
+		heard.end += int64(a.sender(sync.Header).p.PayloadLen(sync.Header))
 	}
 	a.recent = append(a.recent, *heard)
 	return sought
 }
 
 func (a *acquisition) ours(sync acquire.Sync) bool {
-	return sync.Err == nil && a.r.profile.accepts(sync.Header)
+	return sync.Err == nil && a.sender(sync.Header) != nil
 }
 
 // admit counts a burst, and queues it if it is one of ours.
@@ -183,6 +195,9 @@ func (a *acquisition) queue(l *lane, sync acquire.Sync, heard heardBurst) {
 	p := pendingFrame{sync: sync, heard: heard, from: start - scheme.Margin, to: heard.end + int64(scheme.EndMargin(int(heard.end-start)))}
 	l.pending = append(l.pending, p)
 	l.reserve(p.to)
+	if a.announce != nil {
+		a.announce(heard)
+	}
 }
 
 func (a *acquisition) dispatchComplete(l *lane) {
@@ -203,7 +218,8 @@ func (a *acquisition) dispatch(l *lane, p *pendingFrame) {
 	if j == nil {
 		return
 	}
-	j.sync, j.burst.Wander = p.sync, drift.CheapWander(a.r.profile.Rate())
+	j.profile = a.sender(p.sync.Header)
+	j.sync, j.burst.Wander = p.sync, drift.CheapWander(a.profile.Rate())
 	if j.sync.CFO = p.heard.frequency; p.sync.Inverted {
 		j.sync.CFO = -p.heard.frequency
 	}
@@ -212,14 +228,14 @@ func (a *acquisition) dispatch(l *lane, p *pendingFrame) {
 		j.burst.Samples[i] = scratch.Resize(j.burst.Samples[i], n)
 		p.sync.Extract(j.burst.Samples[i], l.window(i), p.from, float64(p.from))
 	}
-	if j.burst.Head = j.burst.Head[:0]; a.r.profile.p.Short(p.sync.Header) {
+	if j.burst.Head = j.burst.Head[:0]; j.profile.p.Short(p.sync.Header) {
 		j.burst.Head = scratch.Resize(j.burst.Head, a.head.Len(p.sync.Header.MCS))
 		p.sync.Extract(j.burst.Head, l.window(0), p.sync.Start, float64(p.from))
 	}
 	j.preamble = scratch.Resize(j.preamble, a.head.PreambleLen()+2*acquire.NoiseMargin)
 	p.sync.Extract(j.preamble, l.window(0), p.sync.Start-acquire.NoiseMargin, float64(p.from))
 	j.frame.Sample = max(a.clock.sourceIndex(p.sync.Start)-int64(ramp*a.clock.ratio), 0)
-	j.frame.Samples = int64(math.Round(float64(burstLen(a.r.profile.p, p.sync.Header)) * a.clock.ratio))
+	j.frame.Samples = int64(math.Round(float64(burstLen(j.profile.p, p.sync.Header)) * a.clock.ratio))
 	a.noteInterference(j, l, p)
 	a.pool.submit(j)
 }

@@ -55,6 +55,9 @@ func (t *Transmitter) place(antenna int, x []complex64, from int) {
 		// The limiter leaves a rare peak a little too high, and not every converter saturates.
 		vec.Limit(x, x, limiter.Peak)
 	}
+	if t.gain != 1 {
+		vec.Scale(x, x, complex(t.gain, 0))
+	}
 	channels := t.info.Channels
 	if channels == 1 {
 		t.out = append(t.out[:0], x...)

@@ -12,7 +12,7 @@ const anotherVersion = "one from another version of ofdmlink"
 
 // accepts reports whether a transmitter with this profile could have sent a header.
 func (p *Profile) accepts(h framing.Header) bool {
-	return p.p.Matches(h) && h.Length > 0 && p.p.Carries(h.MCS) && Kind(h.Kind) <= KindIdentification
+	return p.p.Matches(h) && h.Length > 0 && p.p.Carries(h.MCS) && Kind(h.Kind) <= KindSweep
 }
 
 // Fingerprint sums up the waveform as air format 2 does. Profiles that can hear each other have the same.
@@ -28,7 +28,7 @@ func formatFingerprint(f uint16) string { return fmt.Sprintf("%03x", f) }
 func describeForeign(sync acquire.Sync) string {
 	name, custom := profile.IdentifyHeader(sync.Header)
 	switch {
-	case sync.Err != nil || Kind(sync.Header.Kind) > KindIdentification:
+	case sync.Err != nil || Kind(sync.Header.Kind) > KindSweep:
 		return anotherVersion
 	case name == "" && custom:
 		return "a custom one with the fingerprint " + formatFingerprint(sync.Header.Fingerprint)

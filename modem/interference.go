@@ -25,7 +25,7 @@ func (a *acquisition) noteInterference(j *job, l *lane, p *pendingFrame) {
 	}
 	if ratio := float64(cut.Power) / (meanPower(j.burst.Samples[0]) + 1e-30); ratio >= faintInterference {
 		j.frame.Interference, j.burst.Interfered = ratio, true
-		j.frame.InterferenceOffset = (l.centre + float64(cut.Frequency)) * a.r.profile.Rate()
+		j.frame.InterferenceOffset = (l.centre + float64(cut.Frequency)) * a.profile.Rate()
 	}
 }
 
@@ -36,10 +36,10 @@ func (a *acquisition) reportInterference(s *ReceiverStats) {
 	}
 	l := a.lanes[0]
 	now := l.window(0).End()
-	cut := l.interference(max(now-int64(meterSeconds*a.r.profile.Rate()), 0), now)
+	cut := l.interference(max(now-int64(meterSeconds*a.profile.Rate()), 0), now)
 	s.Interference, s.InterferenceOffset = 0, 0
-	if share := float64(cut.Power) / (a.r.front.power + 1e-30); share >= faintInterference {
-		s.Interference, s.InterferenceOffset = min(share, 1), float64(cut.Frequency)*a.r.profile.Rate()
+	if share := float64(cut.Power) / (a.front.power + 1e-30); share >= faintInterference {
+		s.Interference, s.InterferenceOffset = min(share, 1), float64(cut.Frequency)*a.profile.Rate()
 	}
 }
 

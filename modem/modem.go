@@ -20,11 +20,13 @@ const (
 	KindLink             // a packet of the two-way link
 	// KindIdentification is a frame with no packet, as Transmitter.Identify sends.
 	KindIdentification
+	// KindSweep is a packet whose number tells its profile, MCS and level, as ofdmtx --sweep sends. It needs air format 2.
+	KindSweep
 )
 
-var kindNames = [...]string{KindData: "data", KindFile: "file", KindTest: "test", KindLink: "link", KindIdentification: "identification"}
+var kindNames = [...]string{KindData: "data", KindFile: "file", KindTest: "test", KindLink: "link", KindIdentification: "identification", KindSweep: "sweep"}
 
-// String is "data", "file", "test", "link", "identification" or "unknown".
+// String is "data", "file", "test", "link", "identification", "sweep" or "unknown".
 func (k Kind) String() string {
 	if int(k) < len(kindNames) {
 		return kindNames[k]

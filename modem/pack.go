@@ -71,7 +71,7 @@ func (c *TransmitterConfig) version() (uint8, error) {
 
 func (k *packer) check(p Packet) error {
 	switch format1 := k.header.Version == framing.Version1; {
-	case p.Kind > KindLink:
+	case p.Kind > KindLink && (p.Kind != KindSweep || format1):
 		return errkind.Errorf(ErrPacket, "packet kind %d cannot be sent", p.Kind)
 	case format1 && len(p.More) > 0:
 		return errkind.Errorf(ErrPacket, "a burst of air format 1 carries one packet: use air format 2")

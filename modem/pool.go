@@ -10,6 +10,7 @@ import (
 
 // job is one frame on its way through the pool. A fixed set of them bounds memory.
 type job struct {
+	profile  *Profile
 	sync     acquire.Sync
 	preamble []complex64 // between two of acquire.NoiseMargin
 	burst    scheme.Burst
@@ -104,9 +105,12 @@ func (p *pool) close() {
 }
 
 func (p *pool) decodeAll(work <-chan *job) {
-	d := newDecoder(p.r.profile)
+	decoders := map[*Profile]*decoder{}
 	for j := range work {
-		d.decode(j)
+		if decoders[j.profile] == nil {
+			decoders[j.profile] = newDecoder(j.profile)
+		}
+		decoders[j.profile].decode(j)
 		j.decoded <- struct{}{}
 	}
 }

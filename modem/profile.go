@@ -14,7 +14,10 @@ import (
 
 // Profile is a waveform with its receiver's settings. It is read-only.
 // The zero value is no waveform: its figures are zero, and nothing accepts it.
-type Profile struct{ p *profile.Profile }
+type Profile struct {
+	p    *profile.Profile
+	auto *profileSet // nil unless it is AutoProfile
+}
 
 // Setting overrides one key of a profile, such as "timing" or "iterations".
 type Setting struct{ Key, Value string }
@@ -22,9 +25,12 @@ type Setting struct{ Key, Value string }
 // Profiles lists the names of the built-in profiles, the default first.
 func Profiles() []string { return profile.Names() }
 
-// LoadProfile takes the name of a built-in profile or the path of a TOML file,
+// LoadProfile takes the name of a built-in profile, AutoProfile or the path of a TOML file,
 // and refuses a combination that cannot work.
 func LoadProfile(name string, settings ...Setting) (*Profile, error) {
+	if name == AutoProfile {
+		return loadAuto(settings)
+	}
 	overrides := make([]profile.Setting, len(settings))
 	for i, s := range settings {
 		overrides[i] = profile.Setting(s)
@@ -33,7 +39,7 @@ func LoadProfile(name string, settings ...Setting) (*Profile, error) {
 	if err != nil {
 		return nil, errkind.Errorf(ErrProfile, "%w", err)
 	}
-	return &Profile{p}, nil
+	return &Profile{p: p}, nil
 }
 
 var errZeroProfile = errkind.Errorf(ErrProfile, "the Profile is empty: get one from LoadProfile, or leave it nil for the default")
@@ -58,6 +64,9 @@ func fromLoaded[T any](p *Profile, property func(*profile.Profile) T) (value T) 
 
 // Name is what LoadProfile was given.
 func (p *Profile) Name() string {
+	if p != nil && p.auto != nil {
+		return AutoProfile
+	}
 	return fromLoaded(p, func(p *profile.Profile) string { return p.Name })
 }
 

@@ -18,6 +18,7 @@ import (
 
 // ReceiverConfig is how to receive. The zero value suits the default profile.
 type ReceiverConfig struct {
+	// Profile may be AutoProfile.
 	Profile *Profile
 	// Workers is the number of frames that are decoded at once, up to 64. Zero
 	// means one for each core, up to 4.
@@ -43,8 +44,7 @@ type Receiver struct {
 	info    radio.Info
 	ring    *ring.Ring
 	backlog *backlog
-	plan    searchPlan
-	front   *frontEnd
+	widths  *[]*width // behind a pointer, so that a Receiver stays comparable
 	sealer  body.Sealer
 
 	started, detail, impulse, inFrame atomic.Bool
@@ -82,15 +82,11 @@ func NewReceiver(source radio.Source, config ReceiverConfig) (*Receiver, error) 
 	if r.sealer, err = config.Key.sealer(); err != nil {
 		return nil, err
 	}
-	if err := p.fits(r.info); err != nil {
+	widths, err := planWidths(p, r.info, config.Search)
+	if err != nil {
 		return nil, err
 	}
-	if r.plan, err = planSearch(p, r.info, config.Search); err != nil {
-		return nil, err
-	}
-	if r.front, err = newFrontEnd(p, r.info, r.plan); err != nil {
-		return nil, err
-	}
+	r.widths = &widths
 	size := fileRing
 	if r.info.Live {
 		size = max(size, int(liveSeconds*r.info.Rate))
@@ -123,7 +119,11 @@ func (r *Receiver) Run(ctx context.Context, handle func(*Frame) error) error {
 	}()
 	pool := newPool(r)
 	go func() {
-		newAcquisition(r, pool).run(ctx)
+		if widths := *r.widths; len(widths) == 1 {
+			newAcquisition(r, widths[0], pool).run(ctx)
+		} else {
+			newRota(r, pool).run(ctx)
+		}
 		pool.close()
 	}()
 	err := pool.deliver(handle, cancel)
@@ -232,6 +232,13 @@ func (r *Receiver) Stats() ReceiverStats {
 // Busy reports whether the latest samples lie within a burst, so that a station
 // that shares the channel should wait. It is safe to call at any time.
 func (r *Receiver) Busy() bool { return r.inFrame.Load() }
+
+// setBusy also keeps an automatic gain from stepping within a burst.
+func (r *Receiver) setBusy(busy bool) {
+	if gain, automatic := r.source.(radio.GainHolder); r.inFrame.Swap(busy) != busy && automatic {
+		gain.HoldGain(busy)
+	}
+}
 
 // SetDetail turns Frame's Constellation and Response on or off, and with them all that
 // SetImpulse does. They are off at first, and cost nothing then. It is safe to call at any time.

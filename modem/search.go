@@ -35,8 +35,8 @@ func planSearch(p *Profile, info radio.Info, hz float64) (searchPlan, error) {
 	// A carrier that starts at the edge of the usual range may drift out of it.
 	const drifted = 1.04
 	wanted, own := cmp.Or(hz, drifted*profile.UsualOffset), acquire.MaxOffset*p.Rate()
-	// A stream that is no wider than the channel has no neighbours in it, and no room to search.
-	if wide := own >= profile.UsualOffset; wide && wanted <= own || info.Rate <= p.Rate() {
+	// A stream that is no wider than the channel has no neighbours in it, and is searched only on request.
+	if wide := own >= profile.UsualOffset; wide && wanted <= own || info.Rate <= p.Rate() && hz <= own {
 		return plan, nil
 	}
 	// A robust MCS decodes without the quarter of its band that may then lie outside the stream.
@@ -45,18 +45,26 @@ func planSearch(p *Profile, info radio.Info, hz float64) (searchPlan, error) {
 	plan.centre, plan.reach = (low+high)/2, (high-low)/2
 	plan.passband = min(plan.reach+p.Rate()/2, max(0.46*info.Rate, plan.passband))
 
-	// A resampler is quick if its passband is a small share of its rate, and its ratio modest.
-	const share, mostDecimation = 0.375, 256
+	// A resampler is quick only if its ratio is modest.
+	const mostDecimation = 256
 	for plan.ratio = 1; ; plan.ratio *= 2 {
 		rate := plan.rate(p)
-		if rate >= info.Rate || plan.passband <= share*rate && info.Rate <= mostDecimation*rate {
+		if rate >= info.Rate || plan.passband <= quickShare*rate && info.Rate <= mostDecimation*rate {
 			return plan, nil
 		}
 		if plan.ratio == search.MaxRatio(p.p.Head) {
 			return plan, errkind.Errorf(ErrConfig, "profile %s cannot be sought in so wide a band: search at most %sHz",
-				p.Name(), si.Format(math.Floor((share*rate-p.Rate())/1e3)*1e3))
+				p.Name(), si.Format(widestSearch(p)))
 		}
 	}
+}
+
+// quickShare is the largest passband, as a share of its rate, with which a resampler is quick.
+const quickShare = 0.375
+
+// widestSearch is the most Hz that a profile can be sought within, in a stream of any rate.
+func widestSearch(p *Profile) float64 {
+	return math.Floor((quickShare*float64(search.MaxRatio(p.p.Head))-1)*p.Rate()/1e3) * 1e3
 }
 
 // rate is that of the front end's output.

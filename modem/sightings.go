@@ -13,7 +13,7 @@ func (a *acquisition) addLane() (l *lane) {
 	if last := len(a.spare) - 1; last >= 0 {
 		l, a.spare = a.spare[last], a.spare[:last]
 	} else {
-		l = newLane(a.head, a.r.profile.Antennas())
+		l = newLane(a.head, a.profile.Antennas())
 	}
 	a.lanes = append(a.lanes, l)
 	return l
@@ -23,7 +23,7 @@ func (a *acquisition) addLane() (l *lane) {
 func (a *acquisition) followSightings(sightings []search.Sighting) {
 	for _, s := range sightings {
 		if l := a.laneFor(s); l != nil {
-			l.watch(a.lookout.splitter, s, (a.r.plan.centre-a.r.info.Offset)/a.r.profile.Rate())
+			l.watch(a.lookout.splitter, s, (a.plan.centre-a.r.info.Offset)/a.profile.Rate())
 		}
 	}
 	for _, l := range a.lanes {

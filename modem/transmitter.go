@@ -9,6 +9,7 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/dsp/resample"
 	"github.com/ofdmlink/ofdmlink/framing"
+	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/base/duty"
 	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/radio"
@@ -75,8 +76,11 @@ type Transmitter struct {
 	resampler *resample.Resampler // nil at the waveform's own rate
 	packer    *packer
 	budget    *duty.Budget
+	level     float64                  // in dB, at most 0
+	makers    map[*Profile]*burstMaker // nil until SetProfile
 
 	burst                   [][]complex64 // for each antenna, at the waveform's rate
+	gain                    float32       // of that burst, as an amplitude
 	resampled, out, silence []complex64
 
 	mu    sync.Mutex
@@ -114,6 +118,9 @@ func (t *Transmitter) configure() (err error) {
 	c := &t.config
 	if c.Profile, err = c.Profile.orDefault(); err != nil {
 		return err
+	}
+	if c.Profile.auto != nil {
+		return errkind.Errorf(ErrProfile, "profile %s only receives: name the one to send", AutoProfile)
 	}
 	if c.Gap < 0 {
 		return errkind.Errorf(ErrConfig, "the gap of %v is negative: use 0 or more", c.Gap)
@@ -182,6 +189,9 @@ func (t *Transmitter) Send(ctx context.Context, p Packet) error {
 // modulate puts a packet's burst into burst, and returns its length at the sink's rate.
 func (t *Transmitter) modulate(p Packet) int64 {
 	h, streams := t.packer.pack(p, t.mcs, 1+t.ExtraStreams())
+	if t.gain = 1; p.Kind != KindIdentification {
+		t.gain = float32(decibel.Power(t.level / 2))
+	}
 	t.burst = t.maker.make(h, streams, t.boostAt(h.MCS))
 	return int64(math.Ceil(float64(len(t.burst[0])) * t.info.Rate / t.config.Profile.Rate()))
 }

@@ -27,7 +27,7 @@ func newUnpacker(r *Receiver) *unpacker {
 // unpack hands over a frame for each packet of a burst, or one if it has none to give.
 func (u *unpacker) unpack(j *job, handle func(*Frame) error) error {
 	f, h := &j.frame, j.burst.Header
-	f.Profile, f.AirFormat, f.Station, f.Index = u.r.profile.Name(), int(h.Version), "", 0
+	f.Profile, f.AirFormat, f.Station, f.Index = j.profile.Name(), int(h.Version), "", 0
 	f.Skipped, f.Rejected, f.Authentic = 0, NotRejected, false
 	u.packets = u.packets[:0]
 	u.dropped += j.droppedBefore

@@ -1,0 +1,199 @@
+package modem
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+)
+
+const (
+	// rotaStep is the time by which all widths move on at once. It is fixed, so
+	// that how the samples arrive makes no difference.
+	rotaStep = 8 * time.Millisecond
+	// rotaPatience is how long a width's last samples may wait for more to push them through it.
+	rotaPatience = 20 * time.Millisecond
+)
+
+// rota searches one stream for several widths. Each costs about as much as a whole
+// receiver of one, so a width rests while a burst of another leaves it no room:
+// it gets the stream with those stretches cut out. Indices count the samples taken from the ring.
+type rota struct {
+	r      *Receiver
+	shifts []*shift
+	// leader is the width that was heard last. The others lag behind it, to know of its bursts in time.
+	leader *shift
+	merger merger
+
+	first, head    int64       // the indices of the first of samples, and of the first that no width may have yet
+	samples        []complex64 // of the first channel
+	step, patience int64
+}
+
+// shift is one width's place in the stream.
+type shift struct {
+	*acquisition
+	next    int64
+	skipped int64  // just before next
+	rests   []span // in order; the last stays, so that the next can join it
+	// shortest is the length of the shortest burst, and depth the most by which its frame comes late.
+	shortest, depth int64
+	// owed is the number of samples that will push out those from outside the rests, which ended at lastOpen.
+	owed, lastOpen int64
+}
+
+type span struct{ from, to int64 }
+
+func newRota(r *Receiver, pool *pool) *rota {
+	samples := func(d time.Duration) int64 { return int64(math.Ceil(d.Seconds() * r.info.Rate)) }
+	o := &rota{r: r, merger: newMerger(pool), step: samples(rotaStep), patience: samples(rotaPatience)}
+	for _, w := range *r.widths {
+		s := &shift{acquisition: newAcquisition(r, w, &o.merger)}
+		preamble := float64(s.head.PreambleLen()) * s.clock.ratio
+		s.shortest, s.depth = int64(2.5*preamble), int64(10*preamble)
+		s.announce = func(b heardBurst) { o.makeWay(s, b) }
+		o.shifts = append(o.shifts, s)
+	}
+	o.leader = o.shifts[0]
+	return o
+}
+
+func (o *rota) run(ctx context.Context) {
+	channels := o.r.info.Channels
+	for {
+		samples, lost := o.r.ring.Peek(readSize * channels)
+		if len(samples) == 0 {
+			break
+		}
+		o.merger.clock.advance(int64(len(samples)/channels), lost)
+		o.keep(samples, channels)
+		o.r.backlog.release(len(samples))
+		for o.head+o.step <= o.merger.clock.taken {
+			o.head += o.step
+			o.advance()
+		}
+		o.report()
+	}
+	o.finish(ctx.Err() != nil)
+}
+
+// keep appends the first channel, and drops what all widths have had once that is the greater part.
+func (o *rota) keep(samples []complex64, channels int) {
+	oldest := o.head
+	for _, s := range o.shifts {
+		oldest = min(oldest, s.next)
+	}
+	if spent := int(oldest - o.first); spent >= len(o.samples)*2/3 {
+		o.first, o.samples = oldest, o.samples[:copy(o.samples, o.samples[spent:])]
+	}
+	if channels == 1 {
+		o.samples = append(o.samples, samples...)
+		return
+	}
+	for i := 0; i < len(samples); i += channels {
+		o.samples = append(o.samples, samples[i])
+	}
+}
+
+// advance brings the widths up to head, and passes on the frames that none can precede any more.
+func (o *rota) advance() {
+	leader := o.leader
+	o.feed(leader, o.head)
+	settled := int64(never)
+	for _, s := range o.shifts {
+		if s != leader {
+			o.feed(s, o.head-leader.depth-s.shortest)
+		}
+		settled = min(settled, s.settled())
+	}
+	o.merger.release(settled)
+}
+
+// feed gives a width the samples before an index, except those in which it can rest.
+func (o *rota) feed(s *shift, until int64) {
+	for s.next < until {
+		end, resting := s.stretch(min(until, s.next+o.step))
+		switch {
+		case !resting:
+			s.owed, s.lastOpen = s.depth+end-s.next, end
+		case s.receiving():
+		case s.owed > 0 && s.next-s.lastOpen > o.patience:
+			end = min(end, s.next+s.owed)
+		default:
+			s.skipped, s.next = s.skipped+end-s.next, end
+			continue
+		}
+		s.take(o.samples[s.next-o.first:end-o.first], end-s.next, s.skipped)
+		s.search()
+		s.owed, s.skipped, s.next = max(s.owed-(end-s.next), 0), 0, end
+	}
+}
+
+// makeWay lets the other widths rest during a burst, if it would overlap any that they look for.
+func (o *rota) makeWay(from *shift, b heardBurst) {
+	o.leader = from
+	burst := span{from.clock.sourceIndex(b.start), from.clock.sourceIndex(b.end)}
+	frequency := o.r.info.Offset + b.frequency*from.profile.Rate()
+	for _, s := range o.shifts {
+		farthest := math.Abs(frequency-s.plan.centre) + s.plan.reach
+		if s != from && farthest < (from.profile.Bandwidth()+s.profile.Bandwidth())/2 {
+			s.rest(burst)
+		}
+	}
+}
+
+// rest joins a span to the one before if no burst fits between them.
+func (s *shift) rest(during span) {
+	if last := len(s.rests) - 1; last >= 0 && during.from-s.rests[last].to < s.shortest {
+		s.rests[last].to = max(s.rests[last].to, during.to)
+		return
+	}
+	s.rests = append(s.rests, during)
+}
+
+// stretch tells whether the next sample is in a rest, and up to which index that stays so.
+func (s *shift) stretch(limit int64) (end int64, resting bool) {
+	for len(s.rests) > 1 && s.rests[0].to <= s.next {
+		s.rests = slices.Delete(s.rests, 0, 1)
+	}
+	switch {
+	case len(s.rests) == 0 || s.rests[0].to <= s.next:
+		return limit, false
+	case s.rests[0].from > s.next:
+		return min(limit, s.rests[0].from), false
+	}
+	return min(limit, s.rests[0].to), true
+}
+
+// receiving tells whether the width is in the middle of something that must not be cut.
+func (s *shift) receiving() bool { return s.inFrame() || s.lookout != nil && len(s.lanes) > 0 }
+
+// settled is the index before which none of the width's frames that are still to come can end.
+func (s *shift) settled() int64 {
+	if s.owed == 0 && !s.receiving() {
+		return s.next
+	}
+	return s.clock.sourceIndex(s.now() - int64(float64(s.depth)/s.clock.ratio))
+}
+
+func (o *rota) report() {
+	o.r.count(func(s *ReceiverStats) {
+		s.Samples = o.merger.clock.taken
+		invalid := s.InvalidSamples
+		s.Interference, s.InterferenceOffset = 0, 0 // the widest takes narrower bursts for it
+		o.leader.describeInput(s)
+		s.InvalidSamples = max(s.InvalidSamples, invalid)
+	})
+	o.r.setBusy(slices.ContainsFunc(o.shifts, (*shift).inFrame))
+}
+
+func (o *rota) finish(stopped bool) {
+	end := o.merger.clock.taken
+	o.feed(o.leader, end)
+	for _, s := range o.shifts {
+		o.feed(s, end)
+		s.finish(stopped)
+	}
+	o.report()
+	o.merger.release(never)
+}
