@@ -29,6 +29,7 @@ type delivery struct {
 	recorder *record.Recorder
 
 	fileFrames int64
+	swept      bool // a sweep was heard, which is meant to lose packets
 	stations   stationFiles
 	firstHeard *string // the station of the first packet for the output
 	extraLost  int64   // in the streams that have an output
@@ -38,7 +39,7 @@ type delivery struct {
 func newDelivery(env *cli.Env, o *options.Receive, l *life) *delivery {
 	d := &delivery{env: env, options: o, life: l, told: map[string]bool{}}
 	if o.Record != "" {
-		d.recorder = record.New(record.Config{Path: o.Record, Format: o.Radio.Native(), Bandwidth: o.Radio.Profile.Bandwidth(), Fail: l.stop})
+		d.recorder = record.New(record.Config{Path: o.Record, Format: o.Radio.Native(), Bandwidth: bandwidths(o.Receiver.Profile), Fail: l.stop})
 	}
 	return d
 }
@@ -110,6 +111,10 @@ func (d *delivery) deliver(f *modem.Frame) {
 	switch pattern := d.options.TestPattern; {
 	case f.Kind == modem.KindFile:
 		d.save(f)
+	case f.Kind == modem.KindSweep:
+		if d.swept = true; d.options.Report == "" {
+			d.tell("a sweep is arriving: it loses packets on purpose, and --profile auto --report DIR makes a report of it")
+		}
 	case f.Kind == modem.KindLink:
 		d.tell("frames of a two-way link are arriving: they are counted, and not written to the output")
 	case f.Kind == modem.KindTest && !pattern:
@@ -237,7 +242,7 @@ func (d *delivery) verdict(final status.Reception) error {
 		return cli.Incomplete(fmt.Sprintf("files that did not arrive whole: %d", final.FilesLost()))
 	case final.Files.Malformed > 0:
 		return cli.Incomplete(fmt.Sprintf("packets of a file that could not be read: %d", final.Files.Malformed))
-	case final.Missing > d.stations.repairable:
+	case final.Missing > d.stations.repairable && !d.swept:
 		return missing(final.Missing-d.stations.repairable, final.Packets)
 	case d.extraLost > 0:
 		return cli.Incomplete(fmt.Sprintf("packets missing from the extra streams: %d", d.extraLost))

@@ -47,7 +47,7 @@ func newMonitor(env *cli.Env, l *life, command string, o *options.Common, s subj
 	context.AfterFunc(l.closing, func() { m.listener.Close() }) // in case it is never served
 	m.metrics = metrics.New()
 	m.dashboard = dashboard.New(dashboard.Config{
-		Command: command, Radio: o.Radio.String(), Profile: o.Radio.Profile.Name(), Hint: s.hint, Stations: m.stations,
+		Command: command, Radio: o.Radio.String(), Profile: o.ProfileName(), Hint: s.hint, Stations: m.stations,
 		Counters: func() (shown []dashboard.Counter) {
 			for _, c := range s.counters() {
 				if c.N != 0 {

@@ -53,13 +53,17 @@ func newTestPattern(t *modem.Transmitter, size int) *testPattern {
 	return p
 }
 
-func (p *testPattern) Next(context.Context) (modem.Packet, error) {
+func (p *testPattern) ended() bool {
 	sent := p.transmitter.Stats()
-	if p.packets > 0 && sent.Packets >= p.packets || p.samples > 0 && sent.Samples >= p.samples {
+	return p.packets > 0 && sent.Packets >= p.packets || p.samples > 0 && sent.Samples >= p.samples
+}
+
+func (p *testPattern) Next(context.Context) (modem.Packet, error) {
+	if p.ended() {
 		return modem.Packet{}, io.EOF
 	}
 	for i, s := range p.streams {
-		pattern.Fill(s, uint32(sent.Packets), i)
+		pattern.Fill(s, uint32(p.transmitter.Stats().Packets), i)
 	}
 	return modem.Packet{Kind: modem.KindTest, Data: p.streams[0], Extra: p.streams[1:]}, nil
 }

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,8 +10,10 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/app/device"
 	"github.com/ofdmlink/ofdmlink/internal/app/options"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
+	"github.com/ofdmlink/ofdmlink/internal/observe/scout"
 	"github.com/ofdmlink/ofdmlink/internal/observe/service"
 	"github.com/ofdmlink/ofdmlink/internal/observe/status"
+	"github.com/ofdmlink/ofdmlink/internal/observe/survey"
 	"github.com/ofdmlink/ofdmlink/internal/payload/port"
 	"github.com/ofdmlink/ofdmlink/modem"
 	"github.com/ofdmlink/ofdmlink/radio"
@@ -47,6 +50,10 @@ type reception struct {
 	monitor  *monitor
 	receiver *receiver
 	delivery *delivery
+	scout    *scout.Scout
+	// Either of these may be nil.
+	survey *survey.Survey
+	places *places
 	// sent is the simulated transmitter's count, once it has ended.
 	sent int64
 }
@@ -83,10 +90,12 @@ func (r *reception) run(source radio.Source, receive func() error) error {
 		source.Close()
 		return err
 	}
-	announce(r.env, "receiving", &r.options.Radio, source.Info())
+	announce(r.env, "receiving", &r.options.Common, source.Info())
 	r.monitor.showReceiver(r.receiver.Receiver, r.snapshot)
 	r.monitor.start()
 	l.watch(func(ctx context.Context) { status.Watch(ctx, r.env, true, r.snapshot) })
+
+	l.watch(r.scout.Watch)
 
 	err := l.excuseDevice(r.env, source.Info(), receive())
 	if err != nil {
@@ -94,6 +103,9 @@ func (r *reception) run(source radio.Source, receive func() error) error {
 	}
 	err = errors.Join(err, r.delivery.close())
 	l.stopWatching()
+	if r.receiver.Stats().Frames == 0 && err == nil {
+		r.scout.Look(l.signal)
+	}
 	final := r.snapshot()
 	if final.Ignored == 0 {
 		final.Missing = max(final.Missing, r.sent-final.Packets)
@@ -102,6 +114,9 @@ func (r *reception) run(source radio.Source, receive func() error) error {
 		final.Cause = ""
 	}
 	status.Summarize(r.env, "ofdmrx", final)
+	if r.survey != nil {
+		err = errors.Join(err, writeReport(r.env, r.survey, r.options.Report))
+	}
 	if err != nil || l.asked.Err() != nil {
 		return cli.Failed(err)
 	}
@@ -112,12 +127,25 @@ func (r *reception) run(source radio.Source, receive func() error) error {
 func (r *reception) prepare(source radio.Source) (err error) {
 	o := r.options
 	r.delivery = newDelivery(r.env, o, r.life)
-	if r.receiver, err = newReceiver(r.life, source, r.delivery.tap(r.monitor.tapSource(source)), o.Receiver); err != nil {
+	r.scout = scout.New(scout.Config{
+		Receiver: o.Receiver, Info: source.Info(), Tuned: o.Radio.Kind != device.File && source.Info().Frequency != 0,
+		RateAssumed: o.Radio.Kind == device.File && o.Radio.Rate == 0 && source.Info().Rate == o.Radio.Profile.FileRate(),
+	})
+	if r.receiver, err = newReceiver(r.life, source, r.scout.Tap(r.delivery.tap(r.monitor.tapSource(source))), o.Receiver); err != nil {
 		return fmt.Errorf("--radio %s: %w", o.Radio.Name, err)
 	}
-	r.receiver.SetImpulse(o.JSON != "")
+	r.receiver.SetImpulse(o.Report != "" || o.JSON != "")
 	if err := r.receiver.SetFrom(o.From...); err != nil {
 		return fmt.Errorf("--from: %w", err)
+	}
+	if o.Receiver.Search == modem.SearchAll || o.ProfileName() == modem.AutoProfile {
+		r.places = &places{env: r.env, info: source.Info(), bandwidth: bandwidths(o.Receiver.Profile)}
+	}
+	if o.Report != "" {
+		if err := survey.Prepare(o.Report); err != nil {
+			return cli.Failed(fmt.Errorf("--report: %w", err))
+		}
+		r.survey = survey.New(o.Receiver.Profile, source.Info())
 	}
 	if err := r.delivery.open(source.Info()); err != nil {
 		r.life.stop()
@@ -127,11 +155,18 @@ func (r *reception) prepare(source radio.Source) (err error) {
 }
 
 func (r *reception) handle(f *modem.Frame) error {
+	r.scout.Heard()
+	if r.places != nil {
+		r.places.note(f)
+	}
 	r.receiver.measure(f)
 	r.monitor.frame(f)
 	r.delivery.deliver(f)
 	if f.Station == "" && r.receiver.Stats().Switches > 0 {
 		r.delivery.tell(status.TwoTransmitters)
+	}
+	if r.survey != nil {
+		return r.survey.Add(f)
 	}
 	return nil
 }
@@ -139,6 +174,9 @@ func (r *reception) handle(f *modem.Frame) error {
 func (r *reception) snapshot() status.Reception {
 	s := r.receiver.snapshot()
 	r.delivery.report(&s)
+	if s.Cause != "" {
+		s.Cause = cmp.Or(r.scout.Hint(), s.Cause)
+	}
 	return s
 }
 
@@ -149,8 +187,9 @@ func (r *reception) pulse() service.Pulse {
 func (r *reception) hint() string               { return r.snapshot().Cause }
 func (r *reception) counters() []status.Counter { return r.snapshot().Counters() }
 
-func announce(env *cli.Env, what string, c *device.Config, info radio.Info) {
-	e := env.Log.Info().Stringer("radio", c.Name).Str("profile", c.Profile.Name()).Int64("rate", int64(info.Rate))
+func announce(env *cli.Env, what string, o *options.Common, info radio.Info) {
+	c := &o.Radio
+	e := env.Log.Info().Stringer("radio", c.Name).Str("profile", o.ProfileName()).Int64("rate", int64(info.Rate))
 	if info.Frequency != 0 {
 		e.Int64("freq", int64(info.Frequency+info.Offset))
 	}

@@ -88,7 +88,7 @@ func (s *station) run(transceiver radio.Transceiver, cargo traffic) error {
 	if err := s.connect(); err != nil {
 		return cli.Failed(errors.Join(err, transceiver.Close()))
 	}
-	announce(s.env, "calling as "+s.options.Link.Station, &s.options.Radio, transceiver.Sink().Info())
+	announce(s.env, "calling as "+s.options.Link.Station, &s.options.Common, transceiver.Sink().Info())
 	s.monitor.start()
 	_, typed := cargo.(*standardStream)
 	showLine := !typed || !cli.IsTerminal(s.env.Stdin)

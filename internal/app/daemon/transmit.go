@@ -15,6 +15,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/observe/service"
 	"github.com/ofdmlink/ofdmlink/internal/observe/status"
 	"github.com/ofdmlink/ofdmlink/internal/payload/port"
+	"github.com/ofdmlink/ofdmlink/internal/payload/sweep"
 	"github.com/ofdmlink/ofdmlink/internal/payload/transfer"
 	"github.com/ofdmlink/ofdmlink/modem"
 	"github.com/ofdmlink/ofdmlink/radio"
@@ -111,7 +112,7 @@ func (t *transmission) run(sink radio.Sink) (err error) {
 	err = errors.Join(l.excuse(port.Explain(err)), l.excuseDevice(t.env, sink.Info(), closeErr))
 	l.stopWatching()
 	final := t.summarize()
-	if err != nil || t.mirror == nil || l.asked.Err() != nil {
+	if err != nil || t.mirror == nil || o.Sweep || l.asked.Err() != nil {
 		return cli.Failed(err)
 	}
 	return t.mirror.verdict(*final.Arrived)
@@ -121,7 +122,7 @@ func (t *transmission) run(sink radio.Sink) (err error) {
 // a status line. It is not while a person types, and in a pipeline it is left to the receiver.
 func (t *transmission) greet() (free bool) {
 	o, log := t.options, t.env.Log
-	announce(t.env, "transmitting", &o.Radio, t.sink.Info())
+	announce(t.env, "transmitting", &o.Common, t.sink.Info())
 	if share := o.Transmitter.DutyCycle; share > 0 {
 		log.Info().Msgf("on air for at most %.4g%% of the time", 100*share)
 	}
@@ -156,7 +157,15 @@ func (t *transmission) sendAll() error {
 	if info := t.sink.Info(); !info.Live {
 		p.samples = int64(o.Duration.Seconds() * info.Rate)
 	}
-	return send(l.running, t.transmitter, awaited{p, &t.busy})
+	if !o.Sweep {
+		return send(l.running, t.transmitter, awaited{p, &t.busy})
+	}
+	schedule, err := sweep.New(o.Transmitter.Profile)
+	if err != nil {
+		return err
+	}
+	t.env.Log.Info().Msgf("sweeping %d modes at %d levels: each mode is sent within %[1]d frames, and the sweep repeats after %[3]d", len(schedule), sweep.Levels, len(schedule)*sweep.Levels)
+	return send(l.running, t.transmitter, awaited{&sweeper{p, schedule, o.Transmitter.Boost}, &t.busy})
 }
 
 func (t *transmission) snapshot() status.Transmission {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/ofdmlink/ofdmlink/internal/base/si"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
@@ -39,6 +40,9 @@ type Config struct {
 	Seed    uint64
 
 	Notify func(radio.Event)
+
+	// narrowest, if not nil, is a profile that a file may be for in place of Profile.
+	narrowest *modem.Profile
 }
 
 func orZero(v *float64) float64 {
@@ -66,7 +70,27 @@ func (c *Config) soapy() soapy.Config {
 }
 
 // minRate is the lowest sample rate that holds the signal at an offset.
-func (c *Config) minRate(offset float64) float64 { return c.Profile.Bandwidth() + 2*math.Abs(offset) }
+func (c *Config) minRate(offset float64) float64 {
+	return cmp.Or(c.narrowest, c.Profile).Bandwidth() + 2*math.Abs(offset)
+}
+
+// FitTo sets a receiving radio up for any of some profiles. Profile becomes the
+// widest that Rate has room for, or the first if that is left to the radio.
+func (c *Config) FitTo(profiles []*modem.Profile) {
+	narrowest := slices.MinFunc(profiles, func(a, b *modem.Profile) int { return cmp.Compare(a.Rate(), b.Rate()) })
+	if c.Kind == File {
+		c.narrowest = narrowest
+	}
+	if c.Profile = profiles[0]; c.Rate == 0 {
+		return
+	}
+	c.Profile = narrowest
+	for _, p := range profiles {
+		if p.Bandwidth()+2*math.Abs(orZero(c.Offset)) <= c.Rate && p.Rate() > c.Profile.Rate() {
+			c.Profile = p
+		}
+	}
+}
 
 // simulatedRate by default leaves a narrow signal room for a crystal's error.
 func (c *Config) simulatedRate() float64 { return cmp.Or(c.Rate, profile.RoomyRate(c.Profile.Rate())) }

@@ -42,6 +42,8 @@ type Common struct {
 	// CheckOnly asks for nothing but Resolve, and ListRadios for the list alone.
 	CheckOnly, ListRadios bool
 
+	// listens is true for the command that may have an automatic profile.
+	listens  bool
 	flags    *pflag.FlagSet
 	config   string
 	file     *cli.Config
@@ -122,14 +124,18 @@ func (c *Common) addReceiver(note string) {
 func (c *Common) addOperation(cmd *cobra.Command) {
 	f := c.flags
 	c.level = zerolog.InfoLevel
-	f.StringVar(&c.profile, "profile", modem.Profiles()[0], "the waveform's `profile`: a TOML file, or "+strings.Join(modem.Profiles(), ", "))
+	profiles := modem.Profiles()
+	if c.listens {
+		profiles = append(profiles, modem.AutoProfile)
+	}
+	f.StringVar(&c.profile, "profile", profiles[0], "the waveform's `profile`: a TOML file, or "+strings.Join(profiles, ", "))
 	f.StringArrayVar(&c.settings, "set", nil, "change a key of the profile, as `KEY=VALUE`; repeatable")
 	f.Var(cli.Duration(&c.Duration), "duration", "stop cleanly after this `time`")
 	f.Var(cli.Value(&c.HTTP, parseHTTP), "http", "serve the dashboard, /metrics and /healthz at this `address`; a bare port is on loopback")
 	f.Var(cli.Value(&c.level, parseLevel), "log-level", "the least `level` to log: "+strings.Join(levels, ", "))
 	f.StringVar(&c.config, "config", "", "a TOML `file` with any of these flags as keys; flags win")
 	f.BoolVar(&c.CheckOnly, "check-config", false, "check the flags and the file, and exit")
-	complete(cmd, "profile", modem.Profiles)
+	complete(cmd, "profile", func() []string { return profiles })
 	complete(cmd, "log-level", func() []string { return levels })
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/app/device"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
 	"github.com/ofdmlink/ofdmlink/internal/observe/record"
+	"github.com/ofdmlink/ofdmlink/internal/observe/survey"
 	"github.com/ofdmlink/ofdmlink/internal/payload/port"
 	"github.com/ofdmlink/ofdmlink/modem"
 )
@@ -25,12 +27,15 @@ type Receive struct {
 	SaveDir  string
 	// Record is the path of a SigMF file.
 	Record string
+	// Report is the folder for the survey of the link.
+	Report string
 	// From, if not empty, lists the stations to deliver.
 	From []string
 }
 
 // AddFlags binds the options to a command's flags.
 func (r *Receive) AddFlags(cmd *cobra.Command) {
+	r.listens = true
 	r.addRadio(cmd, device.Sources, device.ParseSource)
 	f := r.flags
 	r.addFormat(cmd)
@@ -40,6 +45,7 @@ func (r *Receive) AddFlags(cmd *cobra.Command) {
 	f.StringVar(&r.JSON, "json", "", "the `output` of one JSON line for each frame")
 	f.StringVar(&r.SaveDir, "save-dir", "", "the `folder` for files sent with ofdmtx --send")
 	f.StringVar(&r.Record, "record", "", "keep the samples in this SigMF `file`, annotated with the frames")
+	f.StringVar(&r.Report, "report", "", "at the end, write packet errors against SNR, the delay profile and more to this `folder`")
 	f.BoolVar(&r.TestPattern, "test-pattern", false, "expect ofdmtx --test-pattern, and measure packet and bit error rates")
 	f.StringArrayVar(&r.From, "from", nil, "deliver only the packets of the station with this `name`; repeatable")
 	r.addReceiver("")
@@ -87,11 +93,17 @@ func (r *Receive) checkOutputs() error {
 	if stat, err := os.Stat(r.SaveDir); err == nil && !stat.IsDir() {
 		return cli.BadFlag("save-dir", "%s is not a folder", r.SaveDir)
 	}
+	if r.Report == port.Standard {
+		return cli.BadFlag("report", "it is several files: give the path of a folder")
+	}
+	if stat, err := os.Stat(r.Report); err == nil && !stat.IsDir() {
+		return cli.BadFlag("report", "%s is not a folder", r.Report)
+	}
 	return cmp.Or(checkPorts("out", true, r.Out), checkPorts("out-extra", true, r.OutExtra...), checkPorts("json", true, cmp.Or(r.JSON, port.Standard)))
 }
 
 func (r *Receive) checkStreams() error {
-	if len(r.OutExtra) == 0 {
+	if len(r.OutExtra) == 0 || r.profile == modem.AutoProfile {
 		return nil
 	}
 	most := 0
@@ -137,5 +149,10 @@ func (r *Receive) checkFiles() error {
 		f.inputs = append(f.inputs, use{"radio", r.Radio.Target})
 	}
 	f.outputs = slices.Concat(uses("out", r.Out), uses("out-extra", r.OutExtra...), uses("json", r.JSON), uses("record", r.Record))
+	if _, err := os.Stat(r.Report); err == nil {
+		for _, name := range survey.Files() {
+			f.outputs = append(f.outputs, use{"report", filepath.Join(r.Report, name)})
+		}
+	}
 	return f.check()
 }

@@ -53,7 +53,7 @@ func commandWith(flag string) string {
 }
 
 func (c *Common) loadProfile() error {
-	if name := strings.ToLower(c.profile); slices.Contains(modem.Profiles(), name) {
+	if name := strings.ToLower(c.profile); slices.Contains(modem.Profiles(), name) || name == modem.AutoProfile {
 		c.profile = name
 	}
 	var settings []modem.Setting
@@ -76,8 +76,7 @@ func (c *Common) loadProfile() error {
 	}
 	p, err := modem.LoadProfile(c.profile, settings...)
 	if err == nil {
-		c.Radio.Profile, c.Transmitter.Profile, c.Receiver.Profile = p, p, p
-		return nil
+		return c.useProfile(p)
 	}
 	// Blame the first setting from which on the profile stays broken.
 	for n := len(settings) - 1; n >= 0; n-- {

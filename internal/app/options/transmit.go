@@ -12,6 +12,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/app/device"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
 	"github.com/ofdmlink/ofdmlink/internal/payload/port"
+	"github.com/ofdmlink/ofdmlink/internal/payload/sweep"
 	"github.com/ofdmlink/ofdmlink/internal/payload/transfer"
 	"github.com/ofdmlink/ofdmlink/modem"
 )
@@ -24,6 +25,8 @@ type Transmit struct {
 	InExtra []string
 	Send    string
 	Repair  int // percent
+	// Sweep takes the test pattern through profiles, MCSs and levels.
+	Sweep bool
 	// Packets, if not 0, is the length of the test pattern.
 	Packets int
 }
@@ -39,6 +42,7 @@ func (t *Transmit) AddFlags(cmd *cobra.Command) {
 	f.StringVar(&t.Send, "send", "", "send this `file` with its name and repair packets, for ofdmrx --save-dir")
 	f.Var(cli.Value(&t.Repair, parseRepair), "repair", "the repair packets of --send, in `percent` of the file's")
 	f.BoolVar(&t.TestPattern, "test-pattern", false, "send a test pattern instead of an input")
+	f.BoolVar(&t.Sweep, "sweep", false, "send the test pattern with every profile of this width and every MCS, at levels down to -30 dB, for ofdmrx --report")
 	f.Var(cli.Count(&t.Packets, 1, 1e9), "packets", "end the test pattern after this `number` of packets")
 	t.addTransmitter(cmd, "")
 	t.addReceiver("on sim: ")
@@ -52,16 +56,16 @@ func (t *Transmit) Resolve(env *cli.Env) error {
 		if err := cmp.Or(t.checkRadio(true), t.choosePayload()); err != nil {
 			return err
 		}
-		return cmp.Or(t.checkPayload(), t.checkStreams(), t.checkSink(env), t.checkFiles())
+		return cmp.Or(t.checkPayload(), t.prepareSweep(env), t.checkStreams(), t.checkSink(env), t.checkFiles())
 	})
 }
 
 // choosePayload leaves one of In, Send and TestPattern set. One on the command line beats one in the file.
 func (t *Transmit) choosePayload() error {
 	var flagged, filed []string
-	for _, flag := range []string{"in", "send", "test-pattern"} {
+	for _, flag := range []string{"in", "send", "test-pattern", "sweep"} {
 		switch {
-		case !t.flags.Changed(flag) || flag == "test-pattern" && !t.TestPattern:
+		case !t.flags.Changed(flag) || flag == "test-pattern" && !t.TestPattern || flag == "sweep" && !t.Sweep:
 		case t.file.Has(flag):
 			filed = append(filed, flag)
 		default:
@@ -70,6 +74,11 @@ func (t *Transmit) choosePayload() error {
 	}
 	if len(flagged) == 0 {
 		flagged = filed
+	}
+	// A sweep is a test pattern, so the two go together.
+	if t.Sweep = slices.Contains(flagged, "sweep"); t.Sweep {
+		flagged = slices.DeleteFunc(flagged, func(flag string) bool { return flag == "test-pattern" })
+		t.TestPattern = true
 	}
 	if len(flagged) > 1 {
 		return cli.BadFlag(flagged[1], "it takes the place of --%s: give only one of them", flagged[0])
@@ -84,6 +93,35 @@ func (t *Transmit) choosePayload() error {
 	}
 	t.In, t.Send = "", ""
 	return nil
+}
+
+// prepareSweep refuses what would fix one of the things that a sweep varies, and sets its defaults.
+func (t *Transmit) prepareSweep(env *cli.Env) error {
+	// shortBurst is the largest packet that can be sent as QPSK whatever the MCS.
+	const shortBurst = 103
+	switch {
+	case !t.Sweep:
+		return nil
+	case t.Transmitter.MCS != "" && !t.file.Has("mcs"):
+		return cli.BadFlag("mcs", "--sweep sends every MCS: leave it out, or use --test-pattern for one")
+	case t.Transmitter.AirFormat == 1:
+		return cli.BadFlag("air-format", "--sweep needs air format 2: leave it out")
+	case !t.flags.Changed("packet-size"):
+		t.PacketSize = sweep.PacketSize(t.Radio.Profile)
+	case t.PacketSize <= shortBurst:
+		env.Log.Warn().Msg("such short packets fill a block or two at any MCS, so the sweep will hardly tell them apart: raise --packet-size")
+	}
+	t.Transmitter.AirFormat = 2
+	if t.Radio.Kind == device.Sim && slices.Contains(modem.Profiles(), t.profile) && t.Radio.Profile.Antennas() == 1 && len(t.settings) == 0 {
+		return t.hearAll()
+	}
+	return nil
+}
+
+// hearAll lets the simulated receiver follow a sweep.
+func (t *Transmit) hearAll() (err error) {
+	t.Receiver.Profile, err = modem.LoadProfile(modem.AutoProfile)
+	return err
 }
 
 func (t *Transmit) checkSend() error {
@@ -144,10 +182,17 @@ func (t *Transmit) checkSink(env *cli.Env) error {
 		}
 	case t.TestPattern && t.Packets == 0 && t.Duration == 0:
 		if stat, err := os.Stat(target); err != nil || stat.Mode().IsRegular() {
-			return cli.BadFlag("test-pattern", "it never ends, and would fill the disk: add --packets or --duration")
+			return cli.BadFlag(t.patternFlag(), "it never ends, and would fill the disk: add --packets or --duration")
 		}
 	}
 	return nil
+}
+
+func (t *Transmit) patternFlag() string {
+	if t.Sweep {
+		return "sweep"
+	}
+	return "test-pattern"
 }
 
 func (t *Transmit) checkFiles() error {

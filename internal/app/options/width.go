@@ -21,6 +21,24 @@ func parseSearch(text string) (float64, error) {
 	return max(hz, 1), nil
 }
 
+// useProfile gives a profile to both halves of the modem. For an automatic one, the radio
+// is set up for the widest that it has room for, and a simulated transmitter sends that.
+func (c *Common) useProfile(p *modem.Profile) error {
+	c.Radio.Profile, c.Transmitter.Profile, c.Receiver.Profile = p, p, p
+	if c.profile != modem.AutoProfile {
+		return nil
+	}
+	if !c.listens {
+		return cli.BadFlag("profile", "only ofdmrx can choose the profile by itself: name one, such as %s", modem.Profiles()[0])
+	}
+	c.Radio.FitTo(p.Members())
+	c.Transmitter.Profile = c.Radio.Profile
+	return nil
+}
+
+// ProfileName is what --profile was given.
+func (c *Common) ProfileName() string { return c.profile }
+
 // fitToWidth changes the defaults with which a wide profile would be mostly gaps and preambles.
 func (c *Common) fitToWidth() error {
 	const usualRate = 2e6

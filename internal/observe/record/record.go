@@ -35,8 +35,8 @@ func Path(name string) string {
 type Config struct {
 	Path   string
 	Format iqfile.Format
-	// Bandwidth is the signal's, in Hz.
-	Bandwidth float64
+	// Bandwidth gives that of a frame's profile, in Hz.
+	Bandwidth func(profile string) float64
 	// Fail is called as soon as there is an error for Close to return.
 	Fail func()
 }
@@ -177,7 +177,8 @@ func (r *Recorder) Frame(f *modem.Frame) {
 	}
 	if r.info.Frequency != 0 {
 		centre := r.info.Frequency + r.info.Offset + f.CFO
-		note.LowEdge, note.HighEdge = centre-r.config.Bandwidth/2, centre+r.config.Bandwidth/2
+		half := r.config.Bandwidth(f.Profile) / 2
+		note.LowEdge, note.HighEdge = centre-half, centre+half
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -1,0 +1,152 @@
+// Package scout finds out why a receiver hears nothing. It keeps a clip of the stream,
+// and looks in all of it for a signal of any width.
+package scout
+
+import (
+	"context"
+	"math"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/modem"
+	"github.com/ofdmlink/ofdmlink/radio"
+)
+
+const (
+	// A clip lasts up to clipSeconds, and has at most clipSamples.
+	clipSeconds, clipSamples = 2, 1 << 20
+	// The time between looks doubles from the first to the longest.
+	firstWait, longestWait = time.Second, time.Minute
+)
+
+// Config describes the receiver.
+type Config struct {
+	Receiver modem.ReceiverConfig
+	Info     radio.Info
+	// Tuned is true for a radio that --freq tunes, and RateAssumed for a file that may have another rate than Info's.
+	Tuned, RateAssumed bool
+}
+
+// Scout is safe for concurrent use.
+type Scout struct {
+	config Config
+	// heard tells of a frame since the last look, and listening that a clip is wanted.
+	heard, listening atomic.Bool
+	hint             atomic.Pointer[string]
+
+	mu      sync.Mutex
+	clip    []complex64 // of the first channel
+	loudest float64     // the power of the strongest read since the last look
+}
+
+// New returns a Scout that listens to a file from its start, and to a live radio once that has been quiet for a while.
+func New(config Config) *Scout {
+	s := &Scout{config: config}
+	s.listening.Store(!config.Info.Live)
+	return s
+}
+
+// Heard says that the receiver has found a frame by itself. The scout then costs nothing.
+func (s *Scout) Heard() {
+	s.heard.Store(true)
+	s.listening.Store(false)
+	s.hint.Store(nil)
+}
+
+// Hint says what was found and what to do about it, or is empty.
+func (s *Scout) Hint() string {
+	if hint := s.hint.Load(); hint != nil {
+		return *hint
+	}
+	return ""
+}
+
+// take sees the stream's samples. A full clip begins anew where they get stronger than they have been.
+func (s *Scout) take(samples []complex64) {
+	if !s.listening.Load() || len(samples) == 0 {
+		return
+	}
+	power, chance := float64(vec.Energy(samples))/float64(len(samples)), 1+6/math.Sqrt(float64(len(samples)))
+	size := min(int(clipSeconds*s.config.Info.Rate), clipSamples)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.clip == nil {
+		s.clip = make([]complex64, 0, size)
+	}
+	if len(s.clip) == size && power > chance*s.loudest {
+		s.clip = s.clip[:0]
+	}
+	if power > s.loudest {
+		s.loudest = power
+	}
+	if s.config.Info.Channels == 1 {
+		s.clip = append(s.clip, samples[:min(len(samples), size-len(s.clip))]...)
+		return
+	}
+	for i := 0; i < len(samples) && len(s.clip) < size; i += s.config.Info.Channels {
+		s.clip = append(s.clip, samples[i])
+	}
+}
+
+// Watch looks now and then while no frame is heard, until ctx ends.
+func (s *Scout) Watch(ctx context.Context) {
+	for wait := firstWait; ; wait = min(2*wait, longestWait) {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(wait):
+		}
+		if s.heard.Swap(false) {
+			wait = firstWait
+		} else if s.listening.Swap(true) {
+			s.Look(ctx)
+		}
+	}
+}
+
+// Look searches the clip, unless a frame has been heard since it began.
+func (s *Scout) Look(ctx context.Context) {
+	if !s.listening.Swap(false) {
+		return
+	}
+	s.mu.Lock()
+	clip := s.clip
+	s.clip, s.loudest = nil, 0
+	s.mu.Unlock()
+	hint := s.config.explain(ctx, clip)
+	if s.heard.Load() {
+		return
+	}
+	if hint != "" {
+		s.hint.Store(&hint)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.clip = clip; ctx.Err() == nil { // else a last look may want it
+		s.clip = clip[:0]
+	}
+	s.listening.Store(true)
+}
+
+// Tap returns source with its samples seen by the scout.
+func (s *Scout) Tap(source radio.Source) radio.Source { return tap{source, s} }
+
+type tap struct {
+	radio.Source
+	scout *Scout
+}
+
+func (t tap) Read(dst []complex64) (int, error) {
+	n, err := t.Source.Read(dst)
+	t.scout.take(dst[:n])
+	return n, err
+}
+
+// HoldGain passes on what the embedded interface would hide.
+func (t tap) HoldGain(hold bool) {
+	if gain, ok := t.Source.(radio.GainHolder); ok {
+		gain.HoldGain(hold)
+	}
+}
