@@ -19,7 +19,11 @@ type assembly struct {
 	rows    [][]byte // for each group, the rows held, in order of arrival
 	missing int
 	label   []byte // the name, as far as the labels have spelt it
+	name    string // the label, made safe
 	heard   time.Time
+	// announced is true once the transfer has been reported as begun.
+	announced bool
+	spelt     []bool // for each label of the name, whether it has come
 }
 
 func newAssembly(l layout, p part) *assembly {
@@ -29,11 +33,15 @@ func newAssembly(l layout, p part) *assembly {
 		rows:    make([][]byte, l.groups()),
 		missing: l.dataShards(),
 		label:   bytes.Repeat([]byte{'?'}, l.nameSize),
+		spelt:   make([]bool, ceilDiv(l.nameSize, labelSize)),
 	}
 }
 
 func (a *assembly) add(p *packet) error {
-	copy(a.label[p.labelOffset():], p.label[:])
+	if at := p.labelOffset(); !a.spelt[at/labelSize] {
+		copy(a.label[at:], p.label[:])
+		a.spelt[at/labelSize], a.name = true, safePath(string(a.label))
+	}
 	group := p.group()
 	rows := a.rows[group]
 	if len(rows) == a.dataRows || bytes.IndexByte(rows, byte(p.row)) >= 0 {
@@ -47,8 +55,12 @@ func (a *assembly) add(p *packet) error {
 	return nil
 }
 
+func (a *assembly) progress() Progress {
+	return Progress{Name: a.name, Station: a.id.station, Size: a.size, Done: int64(a.dataShards() - a.missing), Total: int64(a.dataShards())}
+}
+
 func (a *assembly) outcome(status Status, err error) Outcome {
-	o := Outcome{Status: status, Station: a.id.station, Name: safeName(string(a.label)), Size: a.size, Needed: a.dataShards(), Missing: a.missing, Err: err}
+	o := Outcome{Status: status, Station: a.id.station, Name: a.name, Size: a.size, Needed: a.dataShards(), Missing: a.missing, Err: err}
 	for _, rows := range a.rows {
 		for _, row := range rows {
 			if int(row) >= a.dataRows {
@@ -60,7 +72,7 @@ func (a *assembly) outcome(status Status, err error) Outcome {
 }
 
 // rebuild turns the part, with no shard missing, into the file's checked
-// content, and completes the label.
+// content, and completes the name.
 func (a *assembly) rebuild(ctx context.Context) error {
 	held, group := make([]byte, a.groupSize()), make([]byte, a.groupSize())
 	content := sha256.New()
@@ -89,6 +101,6 @@ func (a *assembly) rebuild(ctx context.Context) error {
 	if !bytes.Equal(digest, content.Sum(nil)) || newFileID(name, digest).hash != a.id.hash {
 		return errDigest
 	}
-	a.label = name
+	a.name = safePath(string(name))
 	return a.part.Truncate(a.size)
 }

@@ -4,10 +4,40 @@ import (
 	"path"
 	"path/filepath"
 	"runtime"
+	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 )
+
+// maxDepth is the most parts that a path may have.
+const maxDepth = 100
+
+// safePath makes of a name from the air a relative path whose parts are all
+// safe names. Of a path that is absolute or climbs, only the last part is kept.
+func safePath(name string) string {
+	if len(name) > maxName {
+		name = strings.TrimRight(name, "\x00")
+	}
+	parts := strings.Split(name, "/")
+	climbs := slices.ContainsFunc(parts, func(part string) bool { return part == "" || part == "." || part == ".." })
+	if len(parts) == 1 || len(parts) > maxDepth || climbs {
+		return fitName(safeName(name), "")
+	}
+	for i, part := range parts {
+		parts[i] = fitName(safeName(strings.ReplaceAll(part, `\`, "_")), "")
+	}
+	return strings.Join(parts, "/")
+}
+
+// sibling is the nth name to try for a file or folder, from 0.
+func sibling(name string, n int) string {
+	if n == 0 {
+		return fitName(name, "")
+	}
+	return fitName(name, "-"+strconv.Itoa(n))
+}
 
 // safeName makes of a name from the air one that is a single, visible entry of
 // a folder, and that prints as it reads.

@@ -14,12 +14,36 @@ const (
 	Failed                   // not written, as on a full disk
 )
 
+// Progress is how far a file has come. It is zero if none is under way.
+type Progress struct {
+	// Name is the file's relative path, safe to print. At a receiver it has "?" for what is not yet heard.
+	Name    string
+	Station string
+	Size    int64
+	// Done of Total packets have been sent, or have arrived of those that rebuild the file.
+	Done, Total int64
+	// Number counts from 1 to Files at a sender. Both are 0 at a receiver.
+	Number, Files int
+}
+
+// String names the file in a sentence for the log.
+func (p Progress) String() string {
+	text := fmt.Sprintf("%q (%d bytes)", p.Name, p.Size)
+	if p.Station != "" {
+		text += " from " + p.Station
+	}
+	if p.Files > 1 {
+		text += fmt.Sprintf(", file %d of %d", p.Number, p.Files)
+	}
+	return text
+}
+
 // Outcome is what became of one file.
 type Outcome struct {
 	Status Status
 	// Station is the sender's name, if it has one.
 	Station string
-	// Name is safe to print. For a file in the folder it is the name there. For
+	// Name is safe to print. For a file in the folder it is the path there. For
 	// others it is as much as was heard, with "?" for the rest, or empty.
 	Name string
 	Size int64

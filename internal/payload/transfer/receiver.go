@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"maps"
 	"slices"
 	"sync"
@@ -38,6 +37,8 @@ type ReceiverConfig struct {
 	// Report, if not nil, gets each outcome, one at a time and from any
 	// goroutine. Of the Receiver's methods it may call only Stats.
 	Report func(Outcome)
+	// Begun, if not nil, is called like Report when the name of an unfinished file has been heard.
+	Begun func(Progress)
 }
 
 // Receiver rebuilds files from their packets. Add does one small write for each;
@@ -57,15 +58,7 @@ type Receiver struct {
 
 	statsMu sync.Mutex // apart from mu, so that a slow disk never holds up Stats
 	stats   Stats
-}
-
-// ending remembers a transfer that needs no more packets, so that the rest of
-// its pass does not start it anew.
-type ending struct {
-	layout   layout // of the latest packet
-	position int
-	busy     bool
-	saved    fs.FileInfo // nil unless it was
+	latest  Progress
 }
 
 // job is a file that has all its shards.
@@ -146,49 +139,13 @@ func (r *Receiver) store(p *packet) *job {
 		return nil
 	}
 	if a.missing > 0 {
+		r.show(a)
 		return nil
 	}
 	r.release(a)
 	e := r.remember(p)
 	e.busy = true
 	return &job{a, e}
-}
-
-// needless reports whether p belongs to a transfer that has ended. Packets come
-// in order, so a step back or another layout is a new pass. That gets a new try,
-// unless the file is in the folder or on its way there.
-func (r *Receiver) needless(p *packet) bool {
-	e := r.ended[p.id]
-	if e == nil {
-		return false
-	}
-	samePass := p.layout == e.layout && p.position() > e.position
-	e.layout, e.position = p.layout, p.position()
-	if samePass || e.busy {
-		return true
-	}
-	if e.saved != nil && r.folder.holds(e.saved) {
-		r.report(Outcome{Status: Repeated, Station: p.id.station, Name: e.saved.Name(), Size: p.size, Needed: p.dataShards()})
-		return true
-	}
-	r.forget(p.id)
-	return false
-}
-
-func (r *Receiver) remember(p *packet) *ending {
-	r.forget(p.id)
-	if len(r.endedOrder) == maxRemembered {
-		r.forget(r.endedOrder[0])
-	}
-	e := &ending{layout: p.layout, position: p.position()}
-	r.ended[p.id] = e
-	r.endedOrder = append(r.endedOrder, p.id)
-	return e
-}
-
-func (r *Receiver) forget(id fileID) {
-	delete(r.ended, id)
-	r.endedOrder = slices.DeleteFunc(r.endedOrder, func(other fileID) bool { return other == id })
 }
 
 // begin returns nil after it has reported why not.
@@ -230,9 +187,22 @@ func (r *Receiver) oldestFirst() []*assembly {
 	return slices.SortedFunc(maps.Values(r.unfinished), func(a, b *assembly) int { return a.heard.Compare(b.heard) })
 }
 
+func (r *Receiver) show(a *assembly) {
+	r.update(func(*Stats) { r.latest = a.progress() })
+	if !a.announced && r.config.Begun != nil && !slices.Contains(a.spelt, false) {
+		a.announced = true
+		r.config.Begun(a.progress())
+	}
+}
+
 func (r *Receiver) release(a *assembly) {
 	delete(r.unfinished, a.layout)
-	r.update(func(s *Stats) { s.Unfinished-- })
+	r.update(func(s *Stats) {
+		s.Unfinished--
+		if r.latest.Name == a.name || s.Unfinished == 0 {
+			r.latest = Progress{}
+		}
+	})
 }
 
 func (r *Receiver) abandon(a *assembly, status Status, reason error) {
@@ -259,10 +229,10 @@ func (r *Receiver) work() {
 }
 
 func (r *Receiver) finish(j *job) {
-	var saved fs.FileInfo
+	var saved placedFile
 	err := j.rebuild(r.config.Patience)
 	if err == nil {
-		saved, err = j.part.publish(safeName(string(j.label)))
+		saved, err = j.part.publish(j.name, func(path string) bool { return r.savedByAnother(j.id, path) })
 	}
 	j.part.discard()
 
@@ -277,6 +247,9 @@ func (r *Receiver) finish(j *job) {
 		outcome.Status = Incomplete
 	case err == nil:
 		outcome.Status, outcome.Name = Saved, saved.Name()
+		if saved.earlier {
+			outcome.Status = Repeated
+		}
 		j.ending.saved = saved
 		r.retire(j.id)
 	}
@@ -322,6 +295,13 @@ func (r *Receiver) Stats() Stats {
 	r.statsMu.Lock()
 	defer r.statsMu.Unlock()
 	return r.stats
+}
+
+// Progress describes the unfinished file that was last heard. It is safe to call at any time.
+func (r *Receiver) Progress() Progress {
+	r.statsMu.Lock()
+	defer r.statsMu.Unlock()
+	return r.latest
 }
 
 // Close saves the files that have all their packets, and reports the others as

@@ -99,9 +99,9 @@ func TestWrongContentOrNameIsRefusedAndCanBeSentAgain(t *testing.T) {
 
 func TestOversizeAndForeignFilesAreRefusedOnce(t *testing.T) {
 	_, packets := sample(t, "f")
-	s := newStation(t, ReceiverConfig{MaxSize: 18_999}).hear(packets...).hear([]byte{2, 0}, []byte{2, 1}, nil, []byte{1, 2, 3})
+	s := newStation(t, ReceiverConfig{MaxSize: 18_999}).hear(packets...).hear([]byte{3, 0}, []byte{3, 1}, nil, []byte{1, 2, 3})
 	outcomes := s.end(Refused, Refused)
-	if !strings.Contains(outcomes[0].String(), "limit of 18999") || !strings.Contains(outcomes[1].String(), "version 2") || s.Stats().Malformed != 4 {
+	if !strings.Contains(outcomes[0].String(), "limit of 18999") || !strings.Contains(outcomes[1].String(), "version 3") || s.Stats().Malformed != 4 {
 		t.Errorf("%v, %+v", outcomes, s.Stats())
 	}
 	s.holds(nil)

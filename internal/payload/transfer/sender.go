@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // minRepairRows protects the smallest files, for which a percentage would round
@@ -59,6 +60,25 @@ func (c SenderConfig) plan(size int64, nameSize int) layout {
 	return l
 }
 
+// fit is plan for a file that may be beyond the limits.
+func (c SenderConfig) fit(size int64, name string) (layout, error) {
+	if size > MaxFileSize {
+		return layout{}, fmt.Errorf("it has %d bytes and the limit is %d: split it", size, MaxFileSize)
+	}
+	if len(name) > maxPath || strings.Count(name, "/") >= maxDepth {
+		return layout{}, fmt.Errorf("its path is over the limit of %d bytes or %d parts: send a folder that lies nearer to it", maxPath, maxDepth)
+	}
+	l := c.plan(size, len(padName(name)))
+	if !l.fits() {
+		return l, fmt.Errorf("it needs more than %d data packets: raise the packet size, or split it", maxShards)
+	}
+	return l, nil
+}
+
+func (c SenderConfig) packets(l layout) int {
+	return l.groups() * (l.dataRows + c.repairRows(l.dataRows))
+}
+
 // Sender yields the packets of one file. It holds one group, at most 1 MB, and
 // reads it anew for each repair packet, so that all groups can be interleaved.
 type Sender struct {
@@ -72,21 +92,29 @@ type Sender struct {
 }
 
 // NewSender opens a regular file and reads it once for its SHA-256, which ctx
-// can cut short.
+// can cut short. The file goes by its base name.
 func NewSender(ctx context.Context, path string, config SenderConfig) (*Sender, error) {
+	return File{Path: path, Name: baseName(path)}.open(ctx, config)
+}
+
+func baseName(path string) string { return fitName(filepath.Base(path), "") }
+
+// open reads the file once for its SHA-256, which ctx can cut short.
+func (f File) open(ctx context.Context, config SenderConfig) (*Sender, error) {
+	path := f.Path
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
 	// Opening a named pipe would wait for a writer.
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("cannot send %q: it is not a regular file; pack a folder, or save a stream, into one first", path)
+		return nil, errNotRegular(path)
 	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	s := &Sender{file: file}
-	if err := s.prepare(ctx, fitName(filepath.Base(path), ""), config); err != nil {
+	if err := s.prepare(ctx, f.Name, config); err != nil {
 		file.Close()
 		return nil, fmt.Errorf("cannot send %q: %w", path, err)
 	}
@@ -97,21 +125,17 @@ func (s *Sender) prepare(ctx context.Context, name string, config SenderConfig) 
 	if s.opened, err = s.file.Stat(); err != nil {
 		return err
 	}
-	size := s.opened.Size()
-	if size > MaxFileSize {
-		return fmt.Errorf("it has %d bytes and the limit is %d: split it", size, MaxFileSize)
+	if s.layout, err = config.fit(s.opened.Size(), name); err != nil {
+		return err
 	}
-	s.layout = config.plan(size, len(name))
-	if !s.layout.fits() {
-		return fmt.Errorf("it needs more than %d data packets: raise the packet size, or split it", maxShards)
-	}
+	name = padName(name)
 	digest, err := s.digest(ctx)
 	if err != nil {
 		return err
 	}
 	s.layout.id = newFileID([]byte(name), digest)
 	s.trailer = append([]byte(name), digest...)
-	s.packets = s.layout.groups() * (s.layout.dataRows + config.repairRows(s.layout.dataRows))
+	s.packets = config.packets(s.layout)
 	s.group = make([]byte, s.layout.groupSize())
 	s.shard = make([]byte, s.layout.shardSize)
 	return nil

@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"strings"
 )
 
 // The limits of the format.
@@ -18,7 +19,13 @@ const (
 )
 
 const (
-	version    = 1
+	version = 1
+	// longVersion is for a path of over maxName bytes. It differs only in that
+	// the name is padded with zeros and measured in units of longUnit bytes.
+	longVersion = 2
+	longUnit    = 16
+	maxPath     = maxName * longUnit
+
 	headerSize = 22
 	labelSize  = 4
 	maxName    = 255
@@ -33,7 +40,7 @@ var errMalformed = errors.New("malformed file packet")
 type versionError byte
 
 func (v versionError) Error() string {
-	return fmt.Sprintf("it is in format version %d and this receiver reads version %d: use the same release at both ends", byte(v), version)
+	return fmt.Sprintf("it is in format version %d and this receiver reads up to version %d: use the same release at both ends", byte(v), longVersion)
 }
 
 // layout tells how a file is cut up. Every packet carries all of it, and
@@ -109,10 +116,14 @@ func (p *packet) labelOffset() int {
 }
 
 func (p *packet) appendTo(dst []byte) []byte {
-	dst = append(dst, version)
+	v, n := byte(version), p.nameSize
+	if n > maxName {
+		v, n = longVersion, n/longUnit
+	}
+	dst = append(dst, v)
 	dst = append(dst, p.id.hash[:]...)
 	dst = binary.BigEndian.AppendUint32(dst, uint32(p.size))
-	dst = append(dst, byte(p.nameSize), byte(p.dataRows), byte(p.row))
+	dst = append(dst, byte(n), byte(p.dataRows), byte(p.row))
 	dst = binary.BigEndian.AppendUint16(dst, uint16(p.column))
 	dst = append(dst, p.label[:]...)
 	return append(dst, p.shard...)
@@ -120,7 +131,7 @@ func (p *packet) appendTo(dst []byte) []byte {
 
 // parsePacket returns a packet whose shard is a part of b.
 func parsePacket(b []byte) (packet, error) {
-	if len(b) > 0 && b[0] != version {
+	if len(b) > 0 && b[0] != version && b[0] != longVersion {
 		return packet{}, versionError(b[0])
 	}
 	if len(b) <= headerSize || len(b) > MaxPacketSize {
@@ -139,10 +150,23 @@ func parsePacket(b []byte) (packet, error) {
 		label:  [labelSize]byte(b[18:]),
 		shard:  b[headerSize:],
 	}
+	if b[0] == longVersion {
+		if p.nameSize *= longUnit; p.nameSize <= maxName {
+			return packet{}, errMalformed
+		}
+	}
 	if p.nameSize == 0 || p.dataRows == 0 || !p.fits() || p.column >= p.groups() {
 		return packet{}, errMalformed
 	}
 	return p, nil
+}
+
+// padName gives a long path the length that longVersion needs.
+func padName(name string) string {
+	if len(name) <= maxName {
+		return name
+	}
+	return name + strings.Repeat("\x00", ceilDiv(len(name), longUnit)*longUnit-len(name))
 }
 
 func ceilDiv[T int | int64](a, b T) T { return (a + b - 1) / b }
