@@ -53,18 +53,18 @@ func (s *sink) Info() radio.Info { return s.info }
 // Write queues src, which then goes out without a break. It waits while the queue is full,
 // as it is while the device is away. Close, from another goroutine, ends the wait.
 func (s *sink) Write(src []complex64) error {
+	switch {
+	case s.isClosed():
+		return os.ErrClosed
+	case len(src)%s.info.Channels != 0:
+		return errors.New("a write must hold as many samples for each channel")
+	case len(src) == 0:
+		return nil
+	}
 	var samples []complex64
 	select {
-	case <-s.closed:
-		return os.ErrClosed
 	case samples = <-s.spare:
 	default:
-	}
-	if len(src)%s.info.Channels != 0 {
-		return errors.New("a write must hold as many samples for each channel")
-	}
-	if len(src) == 0 {
-		return nil
 	}
 	samples = append(samples[:0], src...)
 	s.clipped.Add(clamp(samples))
@@ -73,6 +73,15 @@ func (s *sink) Write(src []complex64) error {
 		return os.ErrClosed
 	case s.jobs <- job{samples: samples}:
 		return nil
+	}
+}
+
+func (s *sink) isClosed() bool {
+	select {
+	case <-s.closed:
+		return true
+	default:
+		return false
 	}
 }
 
@@ -116,9 +125,7 @@ func (s *sink) Status() radio.Status {
 // Drain waits until the last sample is on the air. If the device is lost
 // meanwhile, the rest is dropped: that is no error, since it is reopened.
 func (s *sink) Drain() error {
-	select {
-	case <-s.closed:
-	default:
+	if !s.isClosed() {
 		s.drain(false)
 	}
 	return nil

@@ -14,6 +14,9 @@ import (
 // List prints the attached radios, each after the name that selects it. If n is of
 // a kind that can be searched for, it prints those that match it instead.
 func (n Name) List(env *cli.Env) (err error) {
+	if err := env.LogLibraries(); err != nil {
+		return cli.Failed(err)
+	}
 	var all []radio.Device
 	if search := drivers[n.Kind].search; search == nil {
 		all = attached(env)
