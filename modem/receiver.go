@@ -44,14 +44,15 @@ type Receiver struct {
 	info    radio.Info
 	ring    *ring.Ring
 	backlog *backlog
-	widths  *[]*width // behind a pointer, so that a Receiver stays comparable
-	sealer  body.Sealer
+	// What holds a slice or a map is behind a pointer, so that a Receiver stays comparable.
+	widths *[]*width
+	sealer *body.Sealer
 
 	started, detail, impulse, inFrame atomic.Bool
 
 	mu       sync.Mutex
 	stats    ReceiverStats
-	stations stations
+	stations *stations
 }
 
 const (
@@ -72,14 +73,14 @@ func NewReceiver(source radio.Source, config ReceiverConfig) (*Receiver, error) 
 	if err != nil {
 		return nil, err
 	}
-	r := &Receiver{profile: p, workers: config.Workers, source: source, info: source.Info()}
+	r := &Receiver{profile: p, workers: config.Workers, source: source, info: source.Info(), sealer: new(body.Sealer), stations: new(stations)}
 	if r.workers < 0 || r.workers > maxWorkers {
 		return nil, errkind.Errorf(ErrConfig, "%d workers are out of range: use 1 to %d, or 0 for one on each core", r.workers, maxWorkers)
 	}
 	if r.workers == 0 {
 		r.workers = min(runtime.GOMAXPROCS(0), defaultWorkers)
 	}
-	if r.sealer, err = config.Key.sealer(); err != nil {
+	if *r.sealer, err = config.Key.sealer(); err != nil {
 		return nil, err
 	}
 	widths, err := planWidths(p, r.info, config.Search)

@@ -70,7 +70,7 @@ func (r *Receiver) SetFrom(names ...string) error {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.stations = chosen
+	*r.stations = chosen
 	return nil
 }
 

@@ -18,8 +18,8 @@ type unpacker struct {
 }
 
 func newUnpacker(r *Receiver) *unpacker {
-	return &unpacker{r: r, sealer: r.sealer, ledger: ledger{
-		stats: &r.stats, stations: &r.stations, keyed: r.sealer.Cipher != nil,
+	return &unpacker{r: r, sealer: *r.sealer, ledger: ledger{
+		stats: &r.stats, stations: r.stations, keyed: r.sealer.Cipher != nil,
 		heard: heardTime{live: r.info.Live, rate: r.info.Rate},
 	}}
 }
