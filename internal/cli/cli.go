@@ -81,9 +81,9 @@ func Run(ctx context.Context, command func(*Env) *cobra.Command, args []string, 
 		return 0
 	}
 	if exit, ok := errors.AsType[exitError](err); ok {
-		env.Log.Error().Msg(err.Error())
+		env.Log.Error().Msg(shorten(flatten(exit.error)))
 		return exit.status
 	}
-	env.Log.Error().Msgf("%v (see %s --help)", err, cmd.CommandPath())
+	env.Log.Error().Msgf("%v (see %s --help)", shorten(flatten(err)), cmd.CommandPath())
 	return ExitUsage
 }

@@ -24,7 +24,9 @@ const (
 type Console struct {
 	out      io.Writer
 	terminal bool
-	queue    chan func()
+	// shared is true in a pipeline, where a later command may have its status line on the terminal.
+	shared bool
+	queue  chan func()
 
 	mu      sync.Mutex // of the screen
 	shown   int        // characters of the status line on it
@@ -73,6 +75,9 @@ func (c *Console) Write(p []byte) (int, error) {
 		if c.midLine {
 			text, c.midLine = "\n"+text, false
 		}
+		if c.shared { // in one write, so that the other command cannot come between
+			text = strings.Repeat(" ", c.Width()) + "\r" + text
+		}
 		c.print(text)
 	})
 	return len(p), nil
@@ -80,8 +85,10 @@ func (c *Console) Write(p []byte) (int, error) {
 
 // Status replaces the status line of a terminal.
 func (c *Console) Status(line string) {
-	if runes := []rune(line); len(runes) > c.Width() {
-		line = string(runes[:c.Width()])
+	line = oneLine(line)
+	for width := c.Width(); Columns(line) > width; {
+		_, last := utf8.DecodeLastRuneInString(line)
+		line = line[:len(line)-last]
 	}
 	c.enqueue(func() { c.show(line) })
 }
@@ -91,7 +98,7 @@ func (c *Console) show(line string) {
 	if c.midLine || c.shown == 0 && line == "" {
 		return
 	}
-	n := utf8.RuneCountInString(line)
+	n := Columns(line)
 	c.print("\r" + line + strings.Repeat(" ", max(c.shown-n, 0)) + "\r")
 	c.shown = n
 }

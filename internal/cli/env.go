@@ -3,10 +3,8 @@ package cli
 import (
 	"io"
 	"os"
-	"strings"
 	"sync"
 	"time"
-	"unicode"
 
 	"github.com/rs/zerolog"
 	"golang.org/x/term"
@@ -29,19 +27,20 @@ type Env struct {
 // NewEnv returns an Env, which must be closed.
 func NewEnv(stdin io.Reader, stdout, stderr io.Writer) *Env {
 	e := &Env{Stdin: stdin, Stdout: stdout, Console: newConsole(stderr)}
+	e.Console.shared = e.Console.Terminal() && isPipe(stdout)
 	if e.Console.Terminal() {
 		e.Log = zerolog.New(zerolog.ConsoleWriter{
 			Out: e.Console, NoColor: os.Getenv("NO_COLOR") != "" || os.Getenv("TERM") == "dumb",
 			PartsExclude: []string{zerolog.TimestampFieldName},
 			FormatPrepare: func(fields map[string]any) error {
 				if text, ok := fields[zerolog.MessageFieldName].(string); ok {
-					fields[zerolog.MessageFieldName] = Printable(text)
+					fields[zerolog.MessageFieldName] = oneLine(text)
 				}
 				return nil
 			},
 		})
 	} else {
-		e.Log = zerolog.New(e.Console).With().Timestamp().Logger()
+		e.Log = zerolog.New(escapedJSON{e.Console}).With().Timestamp().Logger()
 	}
 	e.Events = e.Log.Hook(new(limiter))
 	e.SetLevel(zerolog.InfoLevel)
@@ -70,6 +69,15 @@ func IsTerminal(stream any) bool {
 	return withDescriptor(stream, term.IsTerminal)
 }
 
+func isPipe(stream io.Writer) bool {
+	f, ok := stream.(*os.File)
+	if !ok {
+		return false
+	}
+	stat, err := f.Stat()
+	return err == nil && stat.Mode()&(os.ModeNamedPipe|os.ModeSocket) != 0
+}
+
 // withDescriptor avoids File.Fd, which would put the file into blocking mode.
 func withDescriptor(stream any, ask func(fd int) bool) (answer bool) {
 	f, ok := stream.(*os.File)
@@ -78,16 +86,6 @@ func withDescriptor(stream any, ask func(fd int) bool) (answer bool) {
 	}
 	conn, err := f.SyscallConn()
 	return err == nil && conn.Control(func(fd uintptr) { answer = ask(int(fd)) }) == nil && answer
-}
-
-// Printable replaces the characters by which a text could command a terminal.
-func Printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) && r != '\n' && r != '\t' {
-			return '.'
-		}
-		return r
-	}, strings.ReplaceAll(text, "\r\n", "\n"))
 }
 
 const (

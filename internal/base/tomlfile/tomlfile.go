@@ -18,8 +18,6 @@ import (
 	"golang.org/x/text/transform"
 )
 
-const maxBytes = 1 << 20
-
 // BackslashAdvice is the remedy for a Windows path in double quotes, where TOML reads escapes.
 const BackslashAdvice = `put a path with backslashes in single quotes, as in 'C:\data'`
 
@@ -60,6 +58,9 @@ func Parse(name string, raw []byte) (*File, error) {
 		return nil, fmt.Errorf("%s: %w: save it as UTF-8", name, err)
 	}
 	f := &File{name: name, text: []byte(lineEnds.Replace(string(text)))}
+	if err := f.checkLimits(); err != nil {
+		return nil, err
+	}
 	if err := f.Decode(&struct{}{}); err != nil {
 		return nil, err
 	}

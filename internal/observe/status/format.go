@@ -39,6 +39,9 @@ func hertz(v float64) string {
 }
 
 func bitRate(v float64) string {
+	if v > 0 && v < 1e4 {
+		return fmt.Sprintf("%.2f kbit/s", v/1e3)
+	}
 	if v < 1e6 {
 		return fmt.Sprintf("%.0f kbit/s", v/1e3)
 	}

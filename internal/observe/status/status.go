@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"strings"
 	"time"
-	"unicode/utf8"
 
 	"github.com/rs/zerolog"
 
@@ -29,6 +28,8 @@ type report[T any] interface {
 	fields(e *zerolog.Event, since T, final bool)
 	rows() []row
 	Hint() string
+	// droppedFrames counts those that a receiver had no time for.
+	droppedFrames() int64
 }
 
 // row is a line of the summary, which is left out if its text is empty.
@@ -40,14 +41,17 @@ func Watch[T report[T]](ctx context.Context, env *cli.Env, showLine bool, snapsh
 	defer ticker.Stop()
 	var previous T
 	var hinted string
+	var drops dropLog
 	nextLog := time.Second
 	for elapsed := tick; ; elapsed += tick {
 		select {
 		case <-ctx.Done():
+			drops.flush(env, snapshot().droppedFrames())
 			return
 		case <-ticker.C:
 		}
 		now := snapshot()
+		drops.note(env, now.droppedFrames(), elapsed)
 		if hint := now.Hint(); elapsed >= hintDelay && hint != hinted {
 			if hinted = hint; hint != "" {
 				env.Events.Warn().Msg(trouble(now) + hint)
@@ -78,7 +82,7 @@ func trouble[T report[T]](now T) string {
 func fit(parts []string, width int) string {
 	line := parts[0]
 	for _, part := range parts[1:] {
-		if utf8.RuneCountInString(line+"  "+part) > width {
+		if cli.Columns(line+"  "+part) > width {
 			break
 		}
 		line += "  " + part

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"net/netip"
 	"os"
+	"regexp"
 	"strings"
 	"time"
 
@@ -37,7 +38,9 @@ func CheckName(name string, output bool) error {
 		return err
 	case name == "":
 		return errors.New("the name is empty: " + forms)
-	case strings.Contains(name, "://") || strings.HasPrefix(name, "udp:"):
+	case foreignAddress.MatchString(name):
+		return errForeignAddress(name)
+	case strings.Contains(name, "://"):
 		return fmt.Errorf("%q is of an unknown kind: %s", name, forms)
 	case isAddress(name):
 		return fmt.Errorf("%q looks like an address: write udp://%[1]s, or ./%[1]s for a file", name)
@@ -45,9 +48,26 @@ func CheckName(name string, output bool) error {
 	return nil
 }
 
+// foreignAddress matches how MAVProxy, socat, ZeroMQ and the like spell a socket,
+// and whatever else ends in :HOST:PORT.
+var foreignAddress = regexp.MustCompile(`(?i)^(?:(?:udp|upd|tcp)(?:[46]?-[a-z]+|[46]|in|out|bcast|cast|[scl]|server|client|listen)?:|mcast:|[a-z][\w-]+:/*(?:[\d.]{7,}|localhost|\[[\da-f:]+\]):\d+$|/dev/(?:udp|tcp)/)`)
+
+func errForeignAddress(name string) error {
+	_, rest, _ := strings.Cut(name, ":")
+	rest, _, _ = strings.Cut(strings.TrimLeft(rest, "/@"), ",")
+	address, err := HostPort(rest)
+	if err != nil {
+		address = "HOST:PORT"
+	}
+	return fmt.Errorf("%q is an address of an unknown kind: write udp://%s, the only kind of socket here; for a file of that name, put ./ before it", name, address)
+}
+
+// hostAndPort matches a host's name with dots, such as base.local:5000.
+var hostAndPort = regexp.MustCompile(`(?i)^(?:[a-z\d-]+(?:\.[a-z\d-]+)*\.(?:local|lan|home|com|net|org))?:\d{2,5}$`)
+
 func isAddress(name string) bool {
 	_, err := netip.ParseAddrPort(strings.Replace(name, "localhost", "127.0.0.1", 1))
-	return err == nil
+	return err == nil || hostAndPort.MatchString(name)
 }
 
 // isNamedPipe tells whether opening a path waits for the other end.

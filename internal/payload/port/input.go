@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
@@ -27,12 +28,25 @@ const (
 type InputConfig struct {
 	// PacketSize is where streams are cut. A datagram is one packet, of up to MaxDatagram bytes.
 	PacketSize, MaxDatagram int
+	// MaxDelay, if not 0, is how long a datagram may wait before it is dropped.
+	MaxDelay time.Duration
 	// Log hears of refusals and drops.
 	Log zerolog.Logger
 }
 
 // InputStats counts datagrams: all that came, and of those the ones not sent.
-type InputStats struct{ Datagrams, Oversize, Dropped, Queued int64 }
+type InputStats struct {
+	Datagrams, Oversize, Dropped, Queued int64
+	// Late counts those of the dropped that had waited for MaxDelay.
+	Late int64
+	// Backlog is how long the oldest one in the queue has waited.
+	Backlog time.Duration
+	// Offered is what came to the first socket and was fit to send.
+	Offered Traffic
+}
+
+// Traffic is a number of datagrams, and the bytes in them.
+type Traffic struct{ Datagrams, Bytes int64 }
 
 // Input makes packets of one or more streams. The first is the base stream,
 // and the others ride along as extra streams for as long as they last.
@@ -42,8 +56,8 @@ type Input struct {
 	timer   *time.Timer
 	parts   [][]byte
 	more    [][]byte // the datagrams that share the burst of parts[0]
-	// refusals and faults are the log, spaced.
-	refusals, faults zerolog.Logger
+	// refusals, faults and delays are the log, spaced.
+	refusals, faults, delays zerolog.Logger
 
 	mu      sync.Mutex
 	taken   sync.Cond // tells the readers that there is room
@@ -59,7 +73,8 @@ type Input struct {
 type lane struct {
 	data []byte
 	// datagrams stands in for data on a socket.
-	datagrams [][]byte
+	datagrams []datagram
+	offered   Traffic
 	socket    bool
 
 	size   int64 // of a file
@@ -73,7 +88,7 @@ type lane struct {
 // OpenInput starts to read the inputs, whose names CheckName accepts.
 func OpenInput(names []string, stdin io.Reader, config InputConfig) (*Input, error) {
 	in := &Input{config: config, arrived: make(chan struct{}, 1), timer: time.NewTimer(0), parts: make([][]byte, len(names))}
-	in.taken.L, in.refusals, in.faults = &in.mu, spaced(config.Log), spaced(config.Log)
+	in.taken.L, in.refusals, in.faults, in.delays = &in.mu, spaced(config.Log), spaced(config.Log), spaced(config.Log)
 	var readers []func()
 	for _, name := range names {
 		l := &lane{}
@@ -210,6 +225,7 @@ type supply struct{ data, fileDue, pipeDue bool }
 func (in *Input) survey() (s supply, err error) {
 	err = io.EOF
 	for _, l := range in.lanes {
+		in.dropLate(l)
 		filled := len(l.data) > 0 || len(l.datagrams) > 0
 		if l.err != nil && !filled {
 			return s, l.err
@@ -242,7 +258,19 @@ func (in *Input) take() {
 func (in *Input) Stats() InputStats {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	return in.stats
+	var backlog time.Duration
+	var offered Traffic
+	for _, l := range slices.Backward(in.lanes) {
+		if in.dropLate(l); len(l.datagrams) > 0 {
+			backlog = max(backlog, time.Since(l.datagrams[0].came))
+		}
+		if l.socket {
+			offered = l.offered
+		}
+	}
+	s := in.stats
+	s.Backlog, s.Offered = backlog, offered
+	return s
 }
 
 // Unsent returns what a stop loses, given the number of packets that were sent:

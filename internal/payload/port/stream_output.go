@@ -7,6 +7,8 @@ import (
 	"os"
 	"sort"
 	"syscall"
+
+	"github.com/ofdmlink/ofdmlink/internal/cli"
 )
 
 // atomicWrite is the most that a pipe takes whole or not at all, on Linux.
@@ -20,10 +22,13 @@ func CreateOutput(name string, stdout io.Writer, config OutputConfig) (*Output, 
 		}), nil
 	}
 	if IsStderr(name) { // it has the log too, so it is never cut back
-		return newOutput("standard error", config, func() (destination, error) { return stream{Writer: os.Stderr}, nil }), nil
+		return newOutput("standard error", config, func() (destination, error) { return stream{Writer: cli.AsText(os.Stderr)}, nil }), nil
 	}
 	create := func() (destination, error) {
 		f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
+		if name == "/dev/tty" { // any other terminal may be a serial port
+			return stream{Writer: cli.AsText(f), closer: f}, err
+		}
 		return stream{Writer: f, file: regular(f), closer: f}, err
 	}
 	if isNamedPipe(name) {

@@ -85,25 +85,51 @@ func (in *Input) readDatagrams(l *lane, conn *net.UDPConn) {
 	}
 }
 
+// datagram is one that waits.
+type datagram struct {
+	data []byte
+	came time.Time
+}
+
+// dropLate drops the datagrams that have waited too long.
+func (in *Input) dropLate(l *lane) {
+	late, s := 0, &in.stats
+	for in.config.MaxDelay > 0 && late < len(l.datagrams) && time.Since(l.datagrams[late].came) > in.config.MaxDelay {
+		in.spares = append(in.spares, l.datagrams[late].data)
+		late++
+	}
+	if late == 0 {
+		return
+	}
+	l.datagrams = slices.Delete(l.datagrams, 0, late)
+	s.Late, s.Dropped, s.Queued = s.Late+int64(late), s.Dropped+int64(late), s.Queued-int64(late)
+	in.delays.Warn().Int64("late", s.Late).Msgf("datagrams are dropped after waiting for the --max-delay of %v", in.config.MaxDelay)
+}
+
 // admit queues a datagram, before which the system has dropped some.
-func (in *Input) admit(l *lane, datagram []byte, droppedBefore int64) {
+func (in *Input) admit(l *lane, data []byte, droppedBefore int64) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	s := &in.stats
 	s.Datagrams += 1 + droppedBefore
 	s.Dropped += droppedBefore
+	if len(data) > 0 && len(data) <= in.config.MaxDatagram {
+		l.offered.Datagrams += 1 + droppedBefore
+		l.offered.Bytes += (1 + droppedBefore) * int64(len(data))
+	}
+	in.dropLate(l)
 	switch limit := in.config.MaxDatagram; {
-	case len(datagram) > limit:
+	case len(data) > limit:
 		s.Oversize++
 		in.refusals.Warn().Int64("oversize", s.Oversize).Msgf("a datagram of %d bytes was refused: the limit is %d, and --packet-size allows up to %d",
-			len(datagram), limit, modem.MaxPacket)
-	case len(datagram) == 0: // the air has no empty packet
+			len(data), limit, modem.MaxPacket)
+	case len(data) == 0: // the air has no empty packet
 		s.Dropped++
 	case len(l.datagrams) == QueueDatagrams:
 		s.Dropped++
 		in.faults.Warn().Int64("dropped", s.Dropped).Msg("datagrams come faster than the link carries them, and are dropped: send fewer, or raise --mcs")
 	default:
-		l.datagrams = append(l.datagrams, append(in.spare(), datagram...))
+		l.datagrams = append(l.datagrams, datagram{append(in.spare(), data...), time.Now()})
 		s.Queued++
 		wake(in.arrived)
 	}
@@ -121,13 +147,13 @@ func (in *Input) Share(bytes int) {
 
 // takeDatagrams moves a lane's first datagram to part, and those that fit beside it to more.
 func (in *Input) takeDatagrams(l *lane, part *[]byte) {
-	in.spares, *part = append(in.spares, *part), l.datagrams[0]
+	in.spares, *part = append(in.spares, *part), l.datagrams[0].data
 	room, taken := in.share-len(*part)-modem.ShareCost, 1
 	for _, next := range l.datagrams[1:] {
-		if room -= len(next) + modem.ShareCost; room < 0 {
+		if room -= len(next.data) + modem.ShareCost; room < 0 {
 			break
 		}
-		in.more = append(in.more, next)
+		in.more = append(in.more, next.data)
 		in.given++
 		taken++
 	}
