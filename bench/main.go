@@ -38,6 +38,7 @@ var sections = []section{
 	{"small", small},
 	{"boost", boost},
 	{"mcs", mcsTable},
+	{"neighbours", neighbours},
 	{"link-speed", linkSpeed},
 	{"link-ping", linkPing},
 	{"link-recovery", linkRecovery},

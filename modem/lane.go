@@ -1,10 +1,12 @@
 package modem
 
 import (
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/framing"
 	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
 	"github.com/ofdmlink/ofdmlink/internal/phy/frontend"
 	"github.com/ofdmlink/ofdmlink/internal/phy/search"
@@ -30,6 +32,7 @@ type lane struct {
 	level  float32 // of its sighting
 	// The lane is for the bursts that start between these. It searches no further.
 	from, until int64
+	failedUntil int64 // the end of the last preamble whose header was damaged
 }
 
 // pendingFrame waits for the samples from..to, which are its payload and margins.
@@ -51,7 +54,7 @@ func newLane(head *acquire.Head, antennas int) *lane {
 func (l *lane) open(index int64) {
 	zeros := l.head.Lookback() + frontend.ExciseLag(l.head.PreambleLen()/2)
 	l.first, l.clean, l.pending = index-int64(zeros), 0, l.pending[:0]
-	l.opened, l.from, l.until = l.first, math.MinInt64, never
+	l.opened, l.failedUntil, l.from, l.until = l.first, l.first, math.MinInt64, never
 	for a := range l.history {
 		l.history[a] = l.history[a][:0]
 		l.excisors[a].Reset()
@@ -92,7 +95,7 @@ func (l *lane) next() (acquire.Sync, bool) {
 		if !found {
 			break
 		}
-		if sync.Start >= l.from && sync.Start <= l.until {
+		if sync.Start >= l.from && sync.Start <= l.until && !l.failsAgain(sync) {
 			if sync.Err == nil && l.until != never {
 				l.until = l.from - 1
 			}
@@ -100,6 +103,16 @@ func (l *lane) next() (acquire.Sync, bool) {
 		}
 	}
 	return acquire.Sync{}, false
+}
+
+// failsAgain tells a damaged header whose preamble overlaps the last such one: that is one detection.
+func (l *lane) failsAgain(sync acquire.Sync) bool {
+	if !errors.Is(sync.Err, framing.ErrHeaderDamaged) {
+		return false
+	}
+	again := sync.Start < l.failedUntil
+	l.failedUntil = sync.Start + int64(l.head.PreambleLen())
+	return again
 }
 
 // hear describes a burst of the lane, as far as its preamble tells.

@@ -9,7 +9,7 @@ import (
 )
 
 // Modulation is the kind of signal that a Neighbour sends.
-type Modulation int
+type Modulation uint8
 
 const (
 	// Tone is a bare carrier.

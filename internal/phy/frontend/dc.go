@@ -1,6 +1,9 @@
 package frontend
 
-import "cmp"
+import (
+	"cmp"
+	"math"
+)
 
 const (
 	// dcDrift makes the tracker average about 128 blocks when nothing changes.
@@ -29,10 +32,11 @@ type dcTracker struct {
 	misses complex128
 	weight float64
 
-	settled  complex128 // the level before the unrest
-	unrest   int        // blocks until that ends
-	lastMean complex128
-	steady   int // blocks in a row whose mean has hardly moved
+	settled      complex128 // the level before the unrest
+	unrest       int        // blocks until that ends
+	lastMean     complex128
+	lastVariance float64
+	steady       int // blocks in a row whose mean has hardly moved
 }
 
 // follow takes a block with its moments, and returns the index from which the
@@ -44,10 +48,13 @@ func (t *dcTracker) follow(x []complex64, m *moments, oversampling float64) (ste
 	if t.unrest = max(t.unrest-1, 0); t.unrest == 0 {
 		t.settled = t.level
 	}
-	calm := t.unrest == 0 || t.steady > 0
+	before := math.Inf(1)
+	if t.unrest == 0 || t.steady > 0 {
+		before = t.lastVariance
+	}
 	t.countSteady(m)
 	if power(miss) > dcJump*(t.variance+noise) {
-		return t.jump(x, calm, oversampling)
+		return t.jump(x, before, oversampling)
 	}
 	if t.unrest > 0 && t.steady == 0 {
 		return 0
@@ -71,23 +78,21 @@ func (t *dcTracker) countSteady(m *moments) {
 	if t.steady++; power(m.mean-t.lastMean) > max(chance*m.meanVariance, min(m.variance, drift*power(m.mean))) {
 		t.steady = 0
 	}
-	t.lastMean = m.mean
+	t.lastMean, t.lastVariance = m.mean, m.variance
 }
 
-// jump follows a mean that has lasted, and at once a large step that comes out of calm.
-func (t *dcTracker) jump(x []complex64, calm bool, oversampling float64) (step int) {
+// jump follows a mean that has lasted, and at once a step that is large against the variances before and after it.
+func (t *dcTracker) jump(x []complex64, before, oversampling float64) (step int) {
 	const lasting = 3
 	if t.steady < lasting {
 		t.unrest = calmBlocks
 	}
-	if calm || t.steady >= lasting {
-		step = stepAt(x, t.level)
-		var after moments
-		after.measure(x[step:], oversampling)
-		if t.steady >= lasting || power(after.mean-t.level) > after.variance {
-			t.restart(after.mean, after.meanVariance)
-			return step
-		}
+	step = stepAt(x, t.level)
+	var after moments
+	after.measure(x[step:], oversampling)
+	if t.steady >= lasting || power(after.mean-t.level) > 2*max(before, after.variance) {
+		t.restart(after.mean, after.meanVariance)
+		return step
 	}
 	if t.steady == 0 {
 		t.level = t.settled

@@ -118,11 +118,11 @@ func (c *lineCutter) markLines(found *Interference) (wider bool) {
 
 // foreign tells a strong cell from the peaks of our own signal, which multipath makes broad.
 func (c *lineCutter) foreign(k int) bool {
-	const steepest = 3 // of such a peak, over two bands
+	const steepest = 6 // of such a peak, over two bands
 	if c.holdsNeighbour(k * bands / c.size) {
 		return true
 	}
-	return c.power[k] > lineRise*min(steepest*higher(c.beside(k)), higher(c.sides(k, 4, 20)), c.limit)
+	return c.power[k] > lineRise*min(steepest*max(higher(c.beside(k)), c.floor), higher(c.sides(k, 4, 20)), c.limit)
 }
 
 // beside returns the levels of the next bands but one.

@@ -10,6 +10,8 @@ import (
 const (
 	// moverRise is how far a cell must stand above the floor and its surroundings to be no chance.
 	moverRise = 11
+	// passingRise is the same against its band over a long time, which a sweep itself raises.
+	passingRise = 6.5
 	// chirpRise is the most, in floors, that the surroundings count for: our chirps reach no higher.
 	chirpRise = 25
 	// instantRise allows for a preamble that is stronger than the header after it.
@@ -21,7 +23,9 @@ type moverCutter struct {
 	stft
 	// The floors of the latest long windows, and those of an instant at their ends.
 	long, instant [3]float32
-	raised        [2][bands]bool
+	// What the last two long windows have in each band:
+	raised [2][bands]bool
+	level  [2][bands]float32
 }
 
 // senses tells whether most windows of x have a narrow peak, or the loudest has one beyond doubt.
@@ -66,6 +70,7 @@ func (c *moverCutter) follow(window []complex64, lines *lineCutter) {
 	c.long = [...]float32{lines.floor, c.long[0], c.long[1]}
 	c.instant = [...]float32{instant, c.instant[0], c.instant[1]}
 	c.raised = [...][bands]bool{lines.raised, c.raised[0]}
+	c.level = [...][bands]float32{lines.level, c.level[0]}
 }
 
 // floor is the level of our own signal and the noise. Long windows overstate
@@ -88,10 +93,14 @@ func (c *moverCutter) look(x []complex64, found *Interference) {
 }
 
 // foreign tells a strong cell from our own chirps and multipath's peaks. Those
-// are broad, and raise no band for long.
+// are broad or lasting, and raise no band far.
 func (c *moverCutter) foreign(k int, floor float32) bool {
 	b := k * bands / c.size
-	return c.raised[0][b] || c.raised[1][b] || c.power[k] > moverRise*min(c.around(k), chirpRise*floor)
+	if c.raised[0][b] || c.raised[1][b] {
+		return true
+	}
+	usual := localFloor(floor, max(c.level[0][b], c.level[1][b]))
+	return c.power[k] > passingRise*usual && c.power[k] > moverRise*min(c.around(k), chirpRise*floor)
 }
 
 // around is the mean power on both sides of a peak.
