@@ -36,10 +36,10 @@ func (w *workdir) onLink(c linkCase, air, stations string, measure func(*twoway.
 		Air:      fmt.Sprintf("--channel cheap --profile %s --snr %d %s", c.profile, c.snr, air),
 		Stations: fmt.Sprintf("--profile %s %s", c.profile, stations),
 	})
-	defer rig.Close()
 	if err != nil {
 		return err
 	}
+	defer rig.Close()
 	return measure(rig)
 }
 

@@ -73,8 +73,10 @@ func (s *Server) Serve(ctx context.Context, ln net.Listener) error {
 	context.AfterFunc(ctx, func() { ln.Close() })
 	for {
 		conn, err := ln.Accept()
-		if err != nil {
-			return ignoreAfter(ctx, err)
+		if errors.Is(err, net.ErrClosed) {
+			return nil
+		} else if err != nil {
+			return err
 		}
 		guests.Go(func() { s.serve(ctx, conn) })
 	}
@@ -92,17 +94,9 @@ func (s *Server) Join(config StationConfig) (*Station, error) {
 func (s *Server) serve(ctx context.Context, conn net.Conn) {
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { conn.Close() })()
-	if err := ignoreAfter(ctx, s.host(conn)); err != nil && !errors.Is(err, io.EOF) {
+	if err := s.host(conn); err != nil && ctx.Err() == nil && !errors.Is(err, io.EOF) {
 		tell(s.config.Notify, true, "a station was refused: %v", err)
 	}
-}
-
-// ignoreAfter drops the error that a stop has caused.
-func ignoreAfter(ctx context.Context, err error) error {
-	if ctx.Err() != nil {
-		return nil
-	}
-	return err
 }
 
 func tell(notify func(radio.Event), warning bool, format string, args ...any) {

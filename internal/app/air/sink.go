@@ -44,9 +44,7 @@ func (k *sink) Write(src []complex64) error {
 		end := min(at+size, len(burst))
 		head.First, head.Last = at == 0, end == len(burst)
 		k.message = head.append(k.message[:0], burst[at:end])
-		if _, err := current.conn.Write(k.message); err != nil {
-			break // the air has gone, and the burst with it
-		}
+		_, _ = current.conn.Write(k.message) // if the air has gone, the burst is lost as on a device that is unplugged
 	}
 	k.await(current, start+stream.duration(int64(len(src))))
 	return nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"net"
 	"sync"
 
@@ -70,7 +71,7 @@ func (p *datagramPorts) carry(running context.Context) error {
 	}
 	if p.device != nil {
 		ports[ipPort] = func(packet []byte) error { _, err := p.device.Write(packet); return err }
-		group.Go(func() error { return p.sendPackets(ctx) })
+		group.Go(p.sendPackets)
 	}
 	group.Go(func() error { p.dispatch(ctx, ports); return nil })
 	go p.noticeStream()
@@ -89,14 +90,14 @@ func (p *datagramPorts) sendFrame(ctx context.Context, frame []byte, sent func()
 	return p.link.Send(ctx, d)
 }
 
-func (p *datagramPorts) sendPackets(ctx context.Context) error {
+// sendPackets returns once the interface is closed.
+func (p *datagramPorts) sendPackets() error {
 	var flows tun.Classifier
 	for packet := make([]byte, 1<<16); ; {
 		n, err := p.device.Read(packet)
-		if ctx.Err() != nil {
+		if errors.Is(err, fs.ErrClosed) {
 			return nil
-		}
-		if err != nil {
+		} else if err != nil {
 			return fmt.Errorf("--tun: the interface has been removed: %w", err)
 		}
 		d := link.Datagram{Data: packet[:n], Port: ipPort}

@@ -45,7 +45,8 @@ func demonstrate(s *station) error {
 	if err != nil {
 		return err
 	}
-	defer start(peer.Close) // closing its radio ends a long burst
+	defer peer.Close()
+	defer radios[1].Close() // first, since that cuts a long burst short
 	s.env.Log.Info().Msgf("no --radio: %s sends random data and pings to %s on simulated air", config.Peer, config.Station)
 	return s.run(radios[0], &demonstration{station: s, peer: peer})
 }

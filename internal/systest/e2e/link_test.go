@@ -17,19 +17,15 @@ import (
 )
 
 // air starts the air on the socket "air".
-func (f *folder) air(flags string) *process {
-	air := f.start("ofdmsim air --listen air %s", flags)
-	air.logged("ready")
-	return air
+func (f *folder) air(flags string) { f.start("ofdmsim air --listen air %s", flags).logged("ready") }
+
+func (f *folder) station(name, flags string) *process {
+	return f.start("ofdmlink --radio air:air --station %s %s", name, flags)
 }
 
-func (f *folder) station(name, format string, args ...any) *process {
-	return f.start("ofdmlink --radio air:air --station %s %s", name, fmt.Sprintf(format, args...))
-}
-
-// talker is a station whose standard input stays open.
+// talker is a program whose standard input stays open.
 func (f *folder) talker(line string) (p *process, stdin *os.File) {
-	p = f.command("ofdmlink %s", line)
+	p = f.command("%s", line)
 	p.cmd.Stdin, stdin = f.pipe()
 	return p.launch(), stdin
 }
@@ -90,13 +86,13 @@ func TestRestartedPeerEndsTheStreamWithWhatWasAcknowledged(t *testing.T) {
 	t.Parallel()
 	f := newFolder(t)
 	f.air("")
-	alice, input := f.talker("--radio air:air --station ALICE --http 0")
-	bob, _ := f.talker("--radio air:air --station BOB")
+	alice, input := f.talker("ofdmlink --radio air:air --station ALICE --http 0")
+	bob, _ := f.talker("ofdmlink --radio air:air --station BOB")
 	f.say(input, "hello\n")
 	bob.hears("hello\n")
 	alice.awaitMetric("link_acknowledged_bytes_total", 6)
 	bob.kill()
-	f.talker("--radio air:air --station BOB")
+	f.talker("ofdmlink --radio air:air --station BOB")
 	alice.ends(3, deadline).logged("6 of the 6 bytes")
 }
 
@@ -107,8 +103,10 @@ func TestWrongKeyIsNamed(t *testing.T) {
 	f.payload("two", 32)
 	f.air("")
 	alice, bob := f.station("ALICE", "--key one < one"), f.station("BOB", "--key two < two")
+	alice.logged("key")
+	bob.logged("key")
 	for _, p := range []*process{alice, bob} {
-		if p.logged("key"); !strings.Contains(p.stop().text("hint"), "key") || len(p.stdout.bytes()) > 0 {
+		if !strings.Contains(p.stop().text("hint"), "key") || len(p.stdout.bytes()) > 0 {
 			t.Errorf("%s did not blame the key, or let data through", p.cmd.Args[2])
 		}
 	}
@@ -150,9 +148,8 @@ func TestKissutilExchangesFrames(t *testing.T) {
 	for _, name := range []string{"N0CALL-1", "N0CALL-2"} {
 		station := f.station(name, "--kiss 0 --http 0")
 		_, port, _ := net.SplitHostPort(station.logged("serving KISS").text("address"))
-		client, keyboard := f.command("stdbuf -oL %s -h 127.0.0.1 -p %s", kissutil, port), (*os.File)(nil)
-		client.cmd.Stdin, keyboard = f.pipe()
-		stations, clients, keyboards = append(stations, station), append(clients, client.launch()), append(keyboards, keyboard)
+		client, keyboard := f.talker("stdbuf -oL " + kissutil + " -h 127.0.0.1 -p " + port)
+		stations, clients, keyboards = append(stations, station), append(clients, client), append(keyboards, keyboard)
 	}
 	for _, station := range stations {
 		station.awaitMetric("link_kiss_clients", 1)

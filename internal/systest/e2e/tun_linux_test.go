@@ -21,8 +21,8 @@ func TestRealClientsWorkBetweenTwoNamespaces(t *testing.T) {
 	needNamespaces(t)
 	f := newFolder(t)
 	rig, err := twoway.Start(t.Context(), twoway.Config{Binaries: binaries, Air: "--channel cheap --snr 15 --fade 1s:300ms:12 --cut 2s:300ms --every 2500ms"})
-	defer rig.Close()
 	f.check(err)
+	defer rig.Close()
 	if ping, err := rig.Ping(twoway.FarIPv6, 1); err != nil || ping < 80*time.Millisecond {
 		t.Errorf("a ping over IPv6 took %v, which should include the air's delays: %v", ping, err)
 	}

@@ -47,7 +47,7 @@ func (r *Rig) serveIperf() (*process, error) {
 
 func (r *Rig) transfer(length time.Duration) (float64, error) {
 	// iperf3 counts whole blocks, and its usual ones would take a slow link many seconds.
-	out, err := r.run(near, fmt.Sprintf("timeout %.0f iperf3 --client %s --json --length 4K --time %.0f", (length+patience).Seconds(), FarIPv4, length.Seconds()))
+	out, err := r.run(fmt.Sprintf("timeout %.0f iperf3 --client %s --json --length 4K --time %.0f", (length+patience).Seconds(), FarIPv4, length.Seconds()))
 	if err != nil {
 		return 0, err
 	}
@@ -68,7 +68,7 @@ const pingInterval = 300 * time.Millisecond
 
 // Ping returns the mean of some round trips.
 func (r *Rig) Ping(address string, count int) (time.Duration, error) {
-	out, err := r.run(near, fmt.Sprintf("ping -n -q -c %d -i %g -w %.0f %s", count, pingInterval.Seconds(), patience.Seconds(), address))
+	out, err := r.run(fmt.Sprintf("ping -n -q -c %d -i %g -w %.0f %s", count, pingInterval.Seconds(), patience.Seconds(), address))
 	if err != nil {
 		return 0, err
 	}

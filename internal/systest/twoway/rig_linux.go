@@ -71,31 +71,40 @@ type Rig struct {
 	all                  []*process
 }
 
-// Start returns once a ping has crossed the link. The Rig must be closed, also after an error.
-func Start(ctx context.Context, config Config) (r *Rig, err error) {
-	r = &Rig{config: config, ctx: ctx}
-	if r.dir, err = os.MkdirTemp("", "twoway"); err != nil {
-		return r, err
-	}
-	air, err := r.launch(r.command(filepath.Join(config.Binaries, "ofdmsim"), strings.Fields("air --listen air "+config.Air)...), "ready")
+// Start returns once a ping has crossed the link.
+func Start(ctx context.Context, config Config) (*Rig, error) {
+	dir, err := os.MkdirTemp("", "twoway")
 	if err != nil {
-		return r, err
+		return nil, err
+	}
+	r := &Rig{config: config, ctx: ctx, dir: dir}
+	if err := r.start(); err != nil {
+		r.Close()
+		return nil, err
+	}
+	return r, nil
+}
+
+func (r *Rig) start() error {
+	air, err := r.launch(r.command(filepath.Join(r.config.Binaries, "ofdmsim"), strings.Fields("air --listen air "+r.config.Air)...), "ready")
+	if err != nil {
+		return err
 	}
 	r.began, _ = air.find("ready", time.Time{})
 	for _, e := range []end{near, far} {
 		holder := r.command("sleep", "infinity")
 		holder.SysProcAttr.Cloneflags = syscall.CLONE_NEWNET
 		if r.namespaces[e], err = r.launch(holder, ""); err != nil {
-			return r, err
+			return err
 		}
 		if err := r.startStation(e); err != nil {
-			return r, err
+			return err
 		}
 	}
 	if _, err := r.Ping(FarIPv4, 1); err != nil {
-		return r, fmt.Errorf("%w: %w", ErrNoTraffic, err)
+		return fmt.Errorf("%w: %w", ErrNoTraffic, err)
 	}
-	return r, nil
+	return nil
 }
 
 func (r *Rig) startStation(e end) (err error) {
@@ -134,10 +143,10 @@ func (r *Rig) launch(cmd *exec.Cmd, ready string) (*process, error) {
 	return p, err
 }
 
-// run returns a command's standard output.
-func (r *Rig) run(e end, line string) ([]byte, error) {
+// run returns the standard output of a client at the near station.
+func (r *Rig) run(line string) ([]byte, error) {
 	var log strings.Builder
-	cmd := r.line(e, line)
+	cmd := r.line(near, line)
 	cmd.Stderr = &log
 	out, err := cmd.Output()
 	if err != nil {
