@@ -101,7 +101,7 @@ func New(cfg Config) (*Channel, error) {
 	}
 	oversampling := cfg.Rate / cfg.Bandwidth
 	c.finder = burstFinder{antennas: cfg.TxAntennas, gap: int(math.Ceil(max(gapSamples, min(gapSamples*oversampling, longestGap*cfg.Rate))))}
-	if len(cfg.Paths) > 0 || cfg.Rayleigh || cfg.Doppler > 0 || cfg.RandomStart || cfg.TxAntennas != cfg.RxAntennas {
+	if len(cfg.Paths) > 0 || cfg.Impulses != nil || cfg.Rayleigh || cfg.Doppler > 0 || cfg.RandomStart || cfg.TxAntennas != cfg.RxAntennas {
 		c.paths, c.lead = newMultipath(cfg, random.New(cfg.Seed, pathStream)), fading.Lead
 		// A burst's echoes must have died away before the next one is drawn.
 		c.finder.gap = max(c.finder.gap, c.paths.memory())

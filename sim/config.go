@@ -66,6 +66,10 @@ type Config struct {
 	Doppler float64
 	// Speed, in m/s, gives the Doppler shift at Frequency if Doppler is 0.
 	Speed float64
+	// Impulses, if not nil, takes the place of Paths, Rayleigh, Doppler and Speed. Each burst gets
+	// the next of its responses, the first again after the last, or with ShuffleImpulses one at random.
+	Impulses        *Impulses
+	ShuffleImpulses bool
 	// RandomStart gives each burst a random phase and a random delay of up to
 	// one sample.
 	RandomStart bool
@@ -137,6 +141,9 @@ func (c Config) resolved() Config {
 	c.TxAntennas = cmp.Or(c.TxAntennas, 1)
 	c.RxAntennas = cmp.Or(c.RxAntennas, c.TxAntennas)
 	c.Doppler = cmp.Or(c.Doppler, c.Speed*c.Frequency/speedOfLight)
+	if c.Impulses != nil {
+		c.Paths, c.Rayleigh, c.Doppler, c.Speed = nil, false, 0, 0
+	}
 	return c
 }
 
@@ -195,6 +202,9 @@ func (c Config) validate() error {
 			return fmt.Errorf("the channel's %s is %s: it must be from %s to %s",
 				l.name, si.Format(l.value), si.Format(l.low), si.Format(l.high))
 		}
+	}
+	if c.Impulses != nil {
+		return c.Impulses.check(c)
 	}
 	return nil
 }

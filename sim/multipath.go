@@ -39,6 +39,7 @@ type multipath struct {
 	stride  int        // samples between impulse responses of moving paths
 	phasor  complex128 // of the current burst
 	now     int64
+	played  int // responses of cfg.Impulses
 
 	inputs       [][]complex64 // per antenna: the filter's memory, then a run
 	early, later []complex64
@@ -67,6 +68,9 @@ func newMultipath(cfg Config, rng *random.Rand) *multipath {
 }
 
 func profileOf(cfg Config) fading.Profile {
+	if cfg.Impulses != nil {
+		return cfg.Impulses.profile(cfg)
+	}
 	if len(cfg.Paths) == 0 {
 		return fading.Uniform(1)
 	}
@@ -93,6 +97,10 @@ func (m *multipath) beginBurst() {
 	if m.cfg.RandomStart {
 		m.phasor = m.rng.Phasor()
 		m.sampler.Shift(m.rng.Float64())
+	}
+	if m.cfg.Impulses != nil {
+		m.play()
+		return
 	}
 	if m.cfg.Doppler > 0 {
 		for i := range m.links {

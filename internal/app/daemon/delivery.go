@@ -25,6 +25,8 @@ type delivery struct {
 	streams  []*port.Output
 	lines    *port.Output
 	line     []byte
+	impulses *port.Output
+	rows     impulseRows
 	files    *transfer.Receiver
 	recorder *record.Recorder
 
@@ -64,6 +66,9 @@ func (d *delivery) open(info radio.Info) (err error) {
 			return fmt.Errorf("--record: %w", err)
 		}
 	}
+	if err := d.openImpulses(info); err != nil {
+		return err
+	}
 	if d.lines, err = d.create(o.JSON, info); err != nil {
 		return err
 	}
@@ -85,7 +90,11 @@ func (d *delivery) create(name string, info radio.Info) (*port.Output, error) {
 	if cli.IsTerminal(stdout) {
 		stdout = d.env.Console.Beside(stdout)
 	}
-	return port.CreateOutput(name, stdout, port.OutputConfig{Live: info.Live, Patience: d.life.writing, Fail: d.life.stop, Log: d.env.Events})
+	return port.CreateOutput(name, stdout, d.outputConfig(info))
+}
+
+func (d *delivery) outputConfig(info radio.Info) port.OutputConfig {
+	return port.OutputConfig{Live: info.Live, Patience: d.life.writing, Fail: d.life.stop, Log: d.env.Events}
 }
 
 func (d *delivery) reportFile(o transfer.Outcome) {
@@ -97,6 +106,9 @@ func (d *delivery) deliver(f *modem.Frame) {
 	if d.lines != nil && f.Kind != modem.KindIdentification {
 		d.line = appendJSON(d.line[:0], f, time.Now())
 		d.lines.Put(d.line)
+	}
+	if d.impulses != nil && f.Kind != modem.KindIdentification {
+		d.saveImpulse(f)
 	}
 	if d.recorder != nil && f.Index == 0 {
 		d.recorder.Frame(f)
@@ -198,7 +210,7 @@ func (d *delivery) report(s *status.Reception) {
 // close winds the outputs up side by side, so that one that is stuck costs the others no time.
 func (d *delivery) close() (err error) {
 	var closers []waiter
-	for _, out := range slices.Concat(d.streams, []*port.Output{d.lines}) {
+	for _, out := range slices.Concat(d.streams, []*port.Output{d.lines, d.impulses}) {
 		if out != nil {
 			closers = append(closers, start(func() error { return d.life.excuse(out.Close()) }))
 		}

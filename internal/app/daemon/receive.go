@@ -134,7 +134,7 @@ func (r *reception) prepare(source radio.Source) (err error) {
 	if r.receiver, err = newReceiver(r.life, source, r.scout.Tap(r.delivery.tap(r.monitor.tapSource(source))), o.Receiver); err != nil {
 		return fmt.Errorf("--radio %s: %w", o.Radio.Name, err)
 	}
-	r.receiver.SetImpulse(o.Report != "" || o.JSON != "")
+	r.receiver.SetImpulse(o.Report != "" || o.JSON != "" || o.Impulses != "")
 	if err := r.receiver.SetFrom(o.From...); err != nil {
 		return fmt.Errorf("--from: %w", err)
 	}

@@ -27,6 +27,8 @@ type Receive struct {
 	SaveDir  string
 	// Record is the path of a SigMF file.
 	Record string
+	// Impulses is the path of a .npy file.
+	Impulses string
 	// Report is the folder for the survey of the link.
 	Report string
 	// From, if not empty, lists the stations to deliver.
@@ -45,6 +47,7 @@ func (r *Receive) AddFlags(cmd *cobra.Command) {
 	f.StringVar(&r.JSON, "json", "", "the `output` of one JSON line for each frame")
 	f.StringVar(&r.SaveDir, "save-dir", "", "the `folder` for files sent with ofdmtx --send")
 	f.StringVar(&r.Record, "record", "", "keep the samples in this SigMF `file`, annotated with the frames")
+	f.StringVar(&r.Impulses, "impulses", "", "keep each frame's impulse response in this .npy `file`, for NumPy and ofdmsim")
 	f.StringVar(&r.Report, "report", "", "at the end, write packet errors against SNR, the delay profile and more to this `folder`")
 	f.BoolVar(&r.TestPattern, "test-pattern", false, "expect ofdmtx --test-pattern, and measure packet and bit error rates")
 	f.StringArrayVar(&r.From, "from", nil, "deliver only the packets of the station with this `name`; repeatable")
@@ -86,6 +89,9 @@ func (r *Receive) patternWanted(env *cli.Env) bool {
 func (r *Receive) checkOutputs() error {
 	if r.Record == port.Standard || strings.Contains(r.Record, "://") {
 		return cli.BadFlag("record", "SigMF needs a file: give a path")
+	}
+	if stat, err := os.Stat(r.Impulses); port.IsStdout(r.Impulses) || strings.Contains(r.Impulses, "://") || err == nil && !stat.Mode().IsRegular() {
+		return cli.BadFlag("impulses", "a .npy file is updated in place: give the path of a plain file")
 	}
 	if r.Record != "" {
 		r.Record = record.Path(r.Record)
@@ -148,7 +154,7 @@ func (r *Receive) checkFiles() error {
 	if r.Radio.Kind == device.File {
 		f.inputs = append(f.inputs, use{"radio", r.Radio.Target})
 	}
-	f.outputs = slices.Concat(uses("out", r.Out), uses("out-extra", r.OutExtra...), uses("json", r.JSON), uses("record", r.Record))
+	f.outputs = slices.Concat(uses("out", r.Out), uses("out-extra", r.OutExtra...), uses("json", r.JSON), uses("record", r.Record), uses("impulses", r.Impulses))
 	if _, err := os.Stat(r.Report); err == nil {
 		for _, name := range survey.Files() {
 			f.outputs = append(f.outputs, use{"report", filepath.Join(r.Report, name)})

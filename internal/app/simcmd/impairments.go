@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/internal/base/si"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
+	"github.com/ofdmlink/ofdmlink/internal/lab/measured"
 	"github.com/ofdmlink/ofdmlink/sim"
 )
 
@@ -95,6 +97,8 @@ type impairments struct {
 	paths      string
 	rayleigh   bool
 	neighbours []string
+
+	impulses, impulseRate string
 }
 
 func addImpairments(flags *pflag.FlagSet) *impairments {
@@ -110,6 +114,8 @@ func addImpairments(flags *pflag.FlagSet) *impairments {
 	flags.IntVar(&m.bits, "bits", 0, "resolution of the receiver's converter; 0 for none")
 	flags.StringVar(&m.paths, "paths", "", "echoes as a `list` of DELAY:dB, such as 0:-6,15us:0")
 	flags.BoolVar(&m.rayleigh, "rayleigh", false, "draw the paths anew for each burst (--rayleigh=false fixes them)")
+	flags.StringVar(&m.impulses, "impulses", "", measured.FileUsage)
+	flags.StringVar(&m.impulseRate, "impulse-rate", "", measured.RateUsage)
 	flags.StringArrayVar(&m.neighbours, "neighbour", nil, neighbourUsage)
 	return m
 }
@@ -152,10 +158,17 @@ func (m *impairments) config() (sim.Config, error) {
 			return cfg, err
 		}
 	}
-	if m.flags.Changed("paths") {
+	return cfg, m.setEchoes(&cfg)
+}
+
+func (m *impairments) setEchoes(cfg *sim.Config) (err error) {
+	if m.impulses != "" && slices.ContainsFunc([]string{"paths", "rayleigh", "doppler"}, m.flags.Changed) {
+		return errors.New("--impulses takes the place of --paths, --rayleigh and --doppler: leave those out")
+	}
+	if cfg.Impulses, err = measured.Load(m.impulses, m.impulseRate); err == nil && m.flags.Changed("paths") {
 		cfg.Paths, err = parsePaths(m.paths)
 	}
-	return cfg, err
+	return err
 }
 
 func parsePaths(list string) ([]sim.Path, error) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/internal/base/si"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
+	"github.com/ofdmlink/ofdmlink/internal/lab/measured"
 	"github.com/ofdmlink/ofdmlink/modem"
 	"github.com/ofdmlink/ofdmlink/sim"
 )
@@ -48,6 +49,8 @@ func PER() experiment.Experiment {
 			{Name: "mcs", Usage: "the modulation and code `rate`, in place of the profile's"},
 			{Name: "packet-size", Default: strconv.Itoa(defaultPacketSize), Usage: "`bytes` in a packet"},
 			{Name: "ppm", Usage: "a fixed carrier and clock error in `ppm`, in place of the channel's"},
+			{Name: "impulses", Usage: measured.FileUsage},
+			{Name: "impulse-rate", Usage: measured.RateUsage},
 			{Name: "set", Usage: "change a key of the profile, as `KEY=VALUE`; repeatable", Repeatable: true},
 		}, stages...),
 		NewWorker: newPERWorker,
@@ -63,8 +66,17 @@ func newPERWorker(options map[string]string) (experiment.Worker, error) {
 	if err != nil {
 		return nil, err
 	}
+	impulses, err := measured.Load(options["impulses"], options["impulse-rate"])
+	if err != nil {
+		return nil, err
+	}
+	if _, err := sim.New(sim.Config{Bandwidth: l.config.Profile.Rate(), Impulses: impulses}); err != nil {
+		return nil, err
+	}
 	return func(t *experiment.Trial) error {
 		channel := channels[t.Series[0]]
+		// Responses in their order would be alike, and the intervals take the packets to be independent.
+		channel.Impulses, channel.ShuffleImpulses = impulses, true
 		channel.Seed, channel.SNR = t.Rand.Uint64(), l.SNR(t.X[0])
 		report, err := l.Run(context.Background(), channel, t.Size)
 		if err != nil {

@@ -3,6 +3,7 @@ package port
 import (
 	"context"
 	"fmt"
+	"io"
 	"sync"
 	"time"
 
@@ -59,6 +60,11 @@ type destination interface {
 	// begins at from. It returns how many it wrote and how many it had to drop.
 	write(data []byte, from int, ends []int) (written, dropped int, err error)
 	Close() error
+}
+
+// NewOutput writes to a file that the caller has opened, and closes it.
+func NewOutput(name string, file io.WriteCloser, config OutputConfig) *Output {
+	return newOutput(name, config, func() (destination, error) { return stream{Writer: file, closer: file}, nil })
 }
 
 func newOutput(name string, config OutputConfig, open func() (destination, error)) *Output {
