@@ -45,7 +45,7 @@ var drivers = [...]driver{
 	Sim: {form: "sim", flags: []string{"channel", "snr", "seed", "ppm"}, plan: (*Config).planSim},
 	File: {
 		form: "a file, -", flags: []string{"format"},
-		plan: (*Config).planFile, source: (*Config).openFile, sink: (*Config).createFile,
+		plan: (*Config).planFile, source: (*Config).OpenFile, sink: (*Config).createFile,
 	},
 	Air: {
 		form: "air:PATH", prefixes: []string{"air:"},

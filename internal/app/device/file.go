@@ -21,7 +21,8 @@ func (c *Config) planFile(bool) (radio.Info, error) {
 	return radio.Info{Rate: c.Rate, Channels: c.Profile.Antennas(), Offset: orZero(c.Offset)}, nil
 }
 
-func (c *Config) openFile(stdin io.Reader) (_ radio.Source, err error) {
+// OpenFile is OpenSource for a command whose recording is not named by --radio.
+func (c *Config) OpenFile(stdin io.Reader) (_ radio.Source, err error) {
 	var file *iqfile.Reader
 	if c.Target == port.Standard {
 		file, err = iqfile.NewReader(stdin, c.fileOptions())

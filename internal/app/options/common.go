@@ -49,6 +49,7 @@ type Common struct {
 	file     *cli.Config
 	profile  string
 	settings []string
+	changes  []modem.Setting
 	keyFile  string
 	secret   []byte
 	level    zerolog.Level

@@ -76,6 +76,7 @@ func (c *Common) loadProfile() error {
 	}
 	p, err := modem.LoadProfile(c.profile, settings...)
 	if err == nil {
+		c.changes = settings
 		return c.useProfile(p)
 	}
 	// Blame the first setting from which on the profile stays broken.

@@ -23,6 +23,6 @@ func command(env *cli.Env) *cobra.Command {
 		Example: "  ofdmtx --radio - < f | ofdmsim channel --channel cheap --snr 12 | ofdmrx --radio - > g\n  ofdmsim run link-per --quick --out results",
 	}
 	experiments := catalogue(lab.Experiments())
-	root.AddCommand(channelCommand(env), airCommand(env), listCommand(experiments), runCommand(experiments, env.Log))
+	root.AddCommand(channelCommand(env), airCommand(env), replayCommand(env), listCommand(experiments), runCommand(experiments, env.Log))
 	return root
 }

@@ -63,6 +63,11 @@ func WriteSVG(w io.Writer, e experiment.Experiment, title string, result sweep.R
 	page.Fill(page.Path())
 	p.Draw(draw.Crop(page, margin, -legendSize.X-3*margin, margin, -margin))
 	legend.Draw(draw.Crop(page, width+2.5*margin, 0, 0, -titleHeight-margin))
+	return finish(w, svg)
+}
+
+// finish writes a drawing, with fonts for viewers that lack the layout's.
+func finish(w io.Writer, svg *vgsvg.Canvas) error {
 	var text strings.Builder
 	if _, err := svg.WriteTo(&text); err != nil {
 		return err

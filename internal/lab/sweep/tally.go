@@ -46,9 +46,9 @@ func (t *tally) estimate() (y, low, high float64) {
 	y = t.origin + t.amount/t.total
 	switch {
 	case t.kind == experiment.Count:
-		low, high = wilson(y, t.total)
+		low, high = Wilson(y, t.total)
 	case t.kind == experiment.Bits:
-		low, high = wilson(y, t.effectiveBits())
+		low, high = Wilson(y, t.effectiveBits())
 	case t.outcomes < 2:
 		low, high = math.Inf(-1), math.Inf(1)
 	default:
@@ -79,8 +79,8 @@ func (t *tally) effectiveBits() float64 {
 	return min(max(p*(1-p)/(t.variance()*widening*widening), t.outcomes), t.total)
 }
 
-// wilson returns Wilson's score interval for a share p of n attempts.
-func wilson(p, n float64) (low, high float64) {
+// Wilson returns the 95% score interval for a share p of n attempts.
+func Wilson(p, n float64) (low, high float64) {
 	k := z95 * z95 / n
 	centre := (p + k/2) / (1 + k)
 	half := math.Sqrt(k*p*(1-p)+k*k/4) / (1 + k)

@@ -10,7 +10,7 @@ import (
 
 func TestIntervalsMatchPublishedValues(t *testing.T) {
 	// Newcombe, "Two-sided confidence intervals for the single proportion".
-	if low, high := wilson(81.0/263, 263); math.Abs(low-0.2553) > 1e-4 || math.Abs(high-0.3662) > 1e-4 {
+	if low, high := Wilson(81.0/263, 263); math.Abs(low-0.2553) > 1e-4 || math.Abs(high-0.3662) > 1e-4 {
 		t.Errorf("81 of 263 gives %.4f to %.4f, want 0.2553 to 0.3662", low, high)
 	}
 	var mean tally
