@@ -95,3 +95,11 @@ func TestExcisorTakesOutAToneAndNothingElse(t *testing.T) {
 		t.Error("samples away from the tone were changed")
 	}
 }
+
+func BenchmarkExcisorWithoutNeighbours(b *testing.B) {
+	x, e := dsptest.Noise(dsptest.Rand(1), 1<<15, 1), NewExcisor(256)
+	b.SetBytes(int64(len(x))) // so that MB/s reads as MS/s
+	for b.Loop() {
+		e.Clean(x)
+	}
+}
