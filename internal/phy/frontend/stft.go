@@ -14,7 +14,7 @@ const (
 	// bands is the number of equal parts of a spectrum by which its floor is judged.
 	bands = 32
 	// A neighbour reaches as far as the cells are edgeRise times the floor. Within it, those under keepRise times stay whole.
-	edgeRise = 3.25
+	edgeRise = 3.1
 	keepRise = 2.5
 )
 
