@@ -17,6 +17,9 @@ import (
 
 // Fitter holds the scratch for fits. The zero value is ready for use.
 type Fitter struct {
+	// Rough gives all taps of a Wiener fit one prior, which is far quicker and a little noisier.
+	Rough bool
+
 	factor   linalg.Cholesky
 	normal   linalg.Matrix
 	active   []int // the taps that stand out of the noise
@@ -117,7 +120,7 @@ func (f *Fitter) factorActive(gram *linalg.Matrix, blocks float32) {
 			f.active = append(f.active, l)
 		}
 	}
-	if len(f.active) > manyTaps {
+	if f.Rough || len(f.active) > manyTaps {
 		f.factorDense(gram, blocks)
 		return
 	}

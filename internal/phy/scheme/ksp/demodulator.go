@@ -44,6 +44,9 @@ func (s *Scheme) newDemodulator() *demodulator {
 
 func (d *demodulator) Demodulate(result *scheme.Result, b *scheme.Burst) {
 	d.begin(b)
+	if d.decodeQuickly(result) {
+		return
+	}
 	d.followPilots()
 	d.synchronise()
 	d.rx.EstimateNoise()
@@ -60,6 +63,7 @@ func (d *demodulator) Demodulate(result *scheme.Result, b *scheme.Burst) {
 func (d *demodulator) begin(b *scheme.Burst) {
 	d.burst, d.constellation = b, scheme.Constellation(b.Header.MCS)
 	d.soft = scratch.Resize(d.soft, d.configure(d.codec, b.Header))
+	d.follower.path = d.follower.path[:0]
 }
 
 // lead is the number of taps before the earliest path that puts the paths in the middle.
@@ -73,9 +77,13 @@ func (d *demodulator) coarseBlocks(samples []complex64) []complex64 {
 func (d *demodulator) decode(result *scheme.Result) {
 	d.demap()
 	d.codec.Start(d.soft)
+	ok, iterations := d.iterate()
+	d.report(result, ok, iterations)
+}
 
+func (d *demodulator) report(result *scheme.Result, ok bool, iterations int) {
 	stream := &result.Streams[0]
-	stream.OK, result.Iterations = d.iterate()
+	stream.OK, result.Iterations = ok, iterations
 	stream.Data = d.codec.Payload(stream.Data[:0])
 	result.CFO, result.Clock = d.offsets.CFO+d.follower.meanOffset(d.layout.Period()), d.offsets.Clock
 	result.SNR = d.measureSNR(stream.OK)

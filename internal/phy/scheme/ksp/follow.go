@@ -32,7 +32,6 @@ func newFollower(l *Layout) follower {
 func (d *demodulator) followPilots() {
 	const steady = 0.03 // rad² over the burst
 	f, l := &d.follower, d.layout
-	f.path = f.path[:0]
 	if d.burst.Wander.Over(d.Samples(d.burst.Header)).Walk < steady {
 		return
 	}
