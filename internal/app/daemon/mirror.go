@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"errors"
+	"fmt"
 	"os"
 
 	"github.com/ofdmlink/ofdmlink/internal/cli"
@@ -16,7 +17,7 @@ type mirror struct {
 	radio.Sink
 	*receiver
 	receiving waiter
-	// files rebuilds a file that is sent in a temporary folder, to see if it can be. It may be nil.
+	// files rebuilds the files that are sent in a temporary folder, to see if they can be. It may be nil.
 	files  *transfer.Receiver
 	folder string
 }
@@ -32,7 +33,7 @@ func newMirror(t *transmission) (*mirror, error) {
 	if m.receiver, err = newReceiver(t.life, air.Source(), t.monitor.tapSource(air.Source()), o.Receiver); err != nil {
 		return nil, err
 	}
-	if o.Send != "" {
+	if o.Send != nil {
 		if err := m.expectFile(); err != nil {
 			return nil, err
 		}
@@ -79,10 +80,11 @@ func (m *mirror) snapshot() status.Reception {
 	return s
 }
 
-func (m *mirror) verdict(final status.Reception) error {
+func (m *mirror) verdict(final status.Reception, sent *transfer.Batch) error {
 	switch {
-	case m.files != nil && final.Files.Saved == 0:
-		return cli.Incomplete("the file did not arrive whole: raise --repair, or lower --mcs")
+	case m.files != nil && final.Files.Saved+final.Files.Repeated < sent.Distinct():
+		lost := sent.Distinct() - final.Files.Saved - final.Files.Repeated
+		return cli.Incomplete(fmt.Sprintf("%d of %d files did not arrive whole: raise --repair, or lower --mcs", lost, sent.Distinct()))
 	case m.files == nil && final.Missing > 0:
 		return missing(final.Missing, final.Packets)
 	}

@@ -4,7 +4,11 @@ import (
 	"context"
 	"io"
 	"sync/atomic"
+	"time"
 
+	"github.com/rs/zerolog"
+
+	"github.com/ofdmlink/ofdmlink/internal/cli"
 	"github.com/ofdmlink/ofdmlink/internal/payload/pattern"
 	"github.com/ofdmlink/ofdmlink/internal/payload/transfer"
 	"github.com/ofdmlink/ofdmlink/modem"
@@ -17,12 +21,18 @@ type payload interface {
 	Next(ctx context.Context) (modem.Packet, error)
 }
 
-// sentFile is a file with its repair packets.
-type sentFile struct{ *transfer.Sender }
+// sentFiles is files with their repair packets.
+type sentFiles struct{ *transfer.Batch }
 
-func (f sentFile) Next(context.Context) (modem.Packet, error) {
-	data, err := f.Sender.Next()
+func (f sentFiles) Next(ctx context.Context) (modem.Packet, error) {
+	data, err := f.Batch.Next(ctx)
 	return modem.Packet{Kind: modem.KindFile, Data: data}, err
+}
+
+// logBegun logs transfers under a rate limit of their own, which leaves that of the events to their outcomes.
+func logBegun(env *cli.Env, verb string) func(transfer.Progress) {
+	log := env.Log.Sample(&zerolog.BurstSampler{Burst: 30, Period: 30 * time.Second})
+	return func(p transfer.Progress) { log.Info().Msgf("%s %v", verb, p) }
 }
 
 // awaited notes when the transmitter has nothing to send.

@@ -30,9 +30,7 @@ func Transmit(ctx context.Context, env *cli.Env, o *options.Transmit) (err error
 		return cli.Failed(err)
 	}
 	closePayload, err := t.openPayload()
-	if errors.Is(err, context.Canceled) {
-		return nil
-	} else if err != nil {
+	if err != nil {
 		return cli.Failed(err)
 	}
 	defer closePayload()
@@ -61,9 +59,9 @@ type transmission struct {
 	options *options.Transmit
 	life    *life
 	monitor *monitor
-	// input and file are both nil for the test pattern.
+	// input and files are both nil for the test pattern.
 	input       *port.Input
-	file        *transfer.Sender
+	files       *transfer.Batch
 	sink        radio.Sink
 	mirror      *mirror // the sink, if that is the simulated radio
 	transmitter *modem.Transmitter
@@ -75,11 +73,11 @@ func (t *transmission) openPayload() (release func(), err error) {
 	switch {
 	case o.TestPattern:
 		return func() {}, nil
-	case o.Send != "":
-		t.file, err = transfer.NewSender(t.life.running, o.Send, transfer.SenderConfig{PacketSize: o.PacketSize, Repair: o.Repair})
-		return func() { t.file.Close() }, err
+	case o.Send != nil:
+		t.files = transfer.NewBatch(o.Files, o.Transfer(), logBegun(t.env, "sending"))
+		return func() {}, nil
 	}
-	config := port.InputConfig{PacketSize: o.PacketSize, MaxDatagram: o.MaxDatagram(), Log: t.env.Events}
+	config := port.InputConfig{PacketSize: o.PacketSize, MaxDatagram: o.MaxDatagram(), MaxDelay: o.MaxDelay, Log: t.env.Events}
 	if t.input, err = port.OpenInput(append([]string{o.In}, o.InExtra...), t.env.Stdin, config); err != nil {
 		return nil, err
 	}
@@ -101,6 +99,9 @@ func (t *transmission) run(sink radio.Sink) (err error) {
 	t.monitor.showTransmitter(t.transmitter, t.snapshot)
 	t.monitor.start()
 	l.watch(func(ctx context.Context) { status.Watch(ctx, t.env, showLine, t.snapshot) })
+	if t.input != nil && t.input.Listens() {
+		l.watch(t.watchLoad)
+	}
 
 	if _, err = start(t.sendAll)(l.writing); err != nil {
 		l.stop()
@@ -115,7 +116,7 @@ func (t *transmission) run(sink radio.Sink) (err error) {
 	if err != nil || t.mirror == nil || o.Sweep || l.asked.Err() != nil {
 		return cli.Failed(err)
 	}
-	return t.mirror.verdict(*final.Arrived)
+	return t.mirror.verdict(*final.Arrived, t.files)
 }
 
 // greet says what is about to happen, and tells whether the terminal is free for
@@ -133,7 +134,7 @@ func (t *transmission) greet() (free bool) {
 		log.Info().Msg("type lines to send, and end with Ctrl-D")
 		return false
 	}
-	return o.Radio.Target != port.Standard
+	return !port.IsStdout(o.Radio.Target)
 }
 
 // sendAll goes on for a moment after a stop, but only with input that would otherwise be lost.
@@ -149,8 +150,8 @@ func (t *transmission) sendAll() error {
 	case t.input != nil:
 		t.input.Share(shareLimit(t.transmitter, o.MaxDatagram(), o.Transmitter.DutyCycle))
 		return send(l.draining, t.transmitter, awaited{t.input, &t.busy})
-	case t.file != nil:
-		return send(l.running, t.transmitter, awaited{sentFile{t.file}, &t.busy})
+	case t.files != nil:
+		return send(l.running, t.transmitter, awaited{sentFiles{t.files}, &t.busy})
 	}
 	p := newTestPattern(t.transmitter, o.PacketSize)
 	p.packets = int64(o.Packets)
@@ -176,8 +177,9 @@ func (t *transmission) snapshot() status.Transmission {
 	switch {
 	case t.input != nil:
 		s.Done, s.Total, s.Input = s.Bytes, t.input.Size(), t.input.Stats()
-	case t.file != nil:
-		s.Done, s.Total = s.Packets, int64(t.file.Packets())
+	case t.files != nil:
+		s.Done = s.Packets
+		s.File, s.Total = t.files.Progress()
 	default:
 		s.Done, s.Total = s.Packets, int64(t.options.Packets)
 	}
@@ -197,8 +199,8 @@ func (t *transmission) summarize() status.Transmission {
 		datagrams, bytes := t.input.Unsent(final.Packets)
 		final.Input.Dropped, final.Input.Queued, final.UnsentBytes = final.Input.Dropped+datagrams, 0, bytes
 	}
-	if t.file != nil && final.Done < final.Total {
-		t.env.Log.Warn().Msgf("only %d of the file's %d packets were sent", final.Done, final.Total)
+	if t.files != nil && final.Done < final.Total {
+		t.env.Log.Warn().Msgf("only %d of the %d packets of --send were sent", final.Done, final.Total)
 	}
 	if a := final.Arrived; a != nil {
 		a.Missing = final.Packets - a.Packets

@@ -5,7 +5,7 @@ import (
 	"math"
 	"os"
 	"slices"
-	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -23,8 +23,12 @@ type Transmit struct {
 	// The payload is In with InExtra, or Send, or the test pattern.
 	In      string
 	InExtra []string
-	Send    string
-	Repair  int // percent
+	Send    []string
+	// Files is what Send names, with its folders searched.
+	Files []transfer.File
+	// MaxDelay, if not 0, is how long a datagram may wait.
+	MaxDelay time.Duration
+	Repair   int // percent
 	// Sweep takes the test pattern through profiles, MCSs and levels.
 	Sweep bool
 	// Packets, if not 0, is the length of the test pattern.
@@ -39,7 +43,8 @@ func (t *Transmit) AddFlags(cmd *cobra.Command) {
 	t.Repair = 25
 	f.StringVar(&t.In, "in", port.Standard, "the `input`: a path, - or udp://HOST:PORT to listen on")
 	f.StringArrayVar(&t.InExtra, "in-extra", nil, "the `input` of a hierarchical profile's next stream; repeatable")
-	f.StringVar(&t.Send, "send", "", "send this `file` with its name and repair packets, for ofdmrx --save-dir")
+	f.Var(cli.Duration(&t.MaxDelay), "max-delay", "drop and count the datagrams that have waited for longer than this `time`")
+	f.StringArrayVar(&t.Send, "send", nil, "send the file or folder at this `path` with names and repair packets, for ofdmrx --save-dir; repeatable")
 	f.Var(cli.Value(&t.Repair, parseRepair), "repair", "the repair packets of --send, in `percent` of the file's")
 	f.BoolVar(&t.TestPattern, "test-pattern", false, "send a test pattern instead of an input")
 	f.BoolVar(&t.Sweep, "sweep", false, "send the test pattern with every profile of this width and every MCS, at levels down to -30 dB, for ofdmrx --report")
@@ -56,7 +61,8 @@ func (t *Transmit) Resolve(env *cli.Env) error {
 		if err := cmp.Or(t.checkRadio(true), t.choosePayload()); err != nil {
 			return err
 		}
-		return cmp.Or(t.checkPayload(), t.prepareSweep(env), t.checkStreams(), t.checkSink(env), t.checkFiles())
+		t.warnOfIdleDelay(env)
+		return cmp.Or(t.checkPayload(), t.listFiles(env), t.prepareSweep(env), t.checkStreams(), t.checkSink(env), t.checkFiles())
 	})
 }
 
@@ -85,13 +91,13 @@ func (t *Transmit) choosePayload() error {
 	}
 	switch append(flagged, "in")[0] {
 	case "in":
-		t.Send, t.TestPattern = "", false
+		t.Send, t.TestPattern = nil, false
 		return cmp.Or(checkPorts("in", false, t.In), checkPorts("in-extra", false, t.InExtra...))
 	case "send":
 		t.In, t.TestPattern = "", false
 		return t.checkSend()
 	}
-	t.In, t.Send = "", ""
+	t.In, t.Send = "", nil
 	return nil
 }
 
@@ -124,16 +130,6 @@ func (t *Transmit) hearAll() (err error) {
 	return err
 }
 
-func (t *Transmit) checkSend() error {
-	if t.Send == "" || t.Send == port.Standard || strings.Contains(t.Send, "://") {
-		return cli.BadFlag("send", "it needs a file's path; a stream goes to --in")
-	}
-	if err := (transfer.SenderConfig{PacketSize: t.PacketSize, Repair: t.Repair}).Validate(); err != nil {
-		return &cli.FlagError{Flag: "packet-size", Err: err}
-	}
-	return nil
-}
-
 // checkPayload refuses the flags that belong to another payload than the chosen one.
 func (t *Transmit) checkPayload() error {
 	switch {
@@ -141,7 +137,7 @@ func (t *Transmit) checkPayload() error {
 		return cli.BadFlag("in-extra", "it goes with --in, not with --send or --test-pattern")
 	case t.Packets != 0 && !t.TestPattern && !t.file.Has("packets"):
 		return cli.BadFlag("packets", "it is the length of a test pattern: add --test-pattern")
-	case t.flags.Changed("repair") && t.Send == "" && !t.file.Has("repair"):
+	case t.flags.Changed("repair") && t.Send == nil && !t.file.Has("repair"):
 		return cli.BadFlag("repair", "only a file can be repaired: add --send")
 	}
 	return nil
@@ -153,6 +149,13 @@ func (t *Transmit) MaxDatagram() int {
 		return t.PacketSize
 	}
 	return modem.MaxPacket
+}
+
+func (t *Transmit) warnOfIdleDelay(env *cli.Env) {
+	isUDP := func(name string) bool { _, is, _ := port.UDPAddress(name); return is }
+	if t.MaxDelay > 0 && !isUDP(t.In) && !slices.ContainsFunc(t.InExtra, isUDP) {
+		env.Log.Warn().Msg("--max-delay has no effect without a udp:// input: nothing else is ever dropped")
+	}
 }
 
 // parseRepair rounds up, to give no less protection than was asked for.
@@ -196,7 +199,7 @@ func (t *Transmit) patternFlag() string {
 }
 
 func (t *Transmit) checkFiles() error {
-	payloads := slices.Concat(uses("in", t.In), uses("in-extra", t.InExtra...), uses("send", t.Send))
+	payloads := slices.Concat(uses("in", t.In), uses("in-extra", t.InExtra...), t.sentFiles())
 	f := t.files()
 	f.inputs = append(f.inputs, payloads...)
 	if t.Radio.Kind == device.File {

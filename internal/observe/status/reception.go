@@ -28,7 +28,9 @@ type Reception struct {
 	// Unrecorded counts the samples that the recording had no time for.
 	Unrecorded int64
 	Files      transfer.Stats
-	Stations   []Station
+	// File is the one that is arriving, if any.
+	File     transfer.Progress
+	Stations []Station
 	// CustomFingerprint is that of the receiver's waveform, if it is not a built-in one.
 	CustomFingerprint string
 	// Cause is the likely one if nothing decodes, and otherwise empty.
@@ -123,7 +125,7 @@ func (r Reception) line(since Reception) []string {
 	if r.Frames == 0 {
 		return append(parts, "listening", fmt.Sprintf("level %.0f dBFS", r.Level), count(r.Detections, "preamble"))
 	}
-	parts = append(parts,
+	parts = append(append(parts, fileParts(r.File)...),
 		count(r.Packets, "packet"), percent(r.PacketErrorRate())+" lost", fmt.Sprintf("SNR %.1f dB", r.Recent.SNR),
 		"offset "+hertz(r.Recent.CFO), bitRate(r.throughput(since)))
 	if r.Neighbour.Recent() {
@@ -164,6 +166,7 @@ func (r Reception) fields(e *zerolog.Event, since Reception, final bool) {
 	if len(r.Stations) > 0 {
 		e.Str("stations", r.stationNames())
 	}
+	addFile(e, r.File, final)
 	addCounts(e, r.others(), final)
 	if cause := cmp.Or(r.Cause, r.lossCause()); cause != "" && final {
 		e.Str("hint", cause)
@@ -206,6 +209,7 @@ func (r Reception) Counters() []Counter {
 		{"json_dropped", "JSON lines dropped", r.Lines.Dropped, true},
 		{"record_dropped", "samples left out of the recording", r.Unrecorded, true},
 		{"files_saved", "files saved", r.Files.Saved, false},
+		{"files_repeated", "files that were saved already", r.Files.Repeated, false},
 		{"files_lost", "files not saved", r.FilesLost(), true},
 		{"repaired_packets", "packets repaired", r.Files.Repaired, false},
 	}

@@ -135,6 +135,11 @@ func (in *Input) admit(l *lane, data []byte, droppedBefore int64) {
 	}
 }
 
+// Listens reports whether any of the inputs is a socket.
+func (in *Input) Listens() bool {
+	return slices.ContainsFunc(in.lanes, func(l *lane) bool { return l.socket })
+}
+
 // Share lets the datagrams that are waiting go into one burst, of up to so many
 // bytes. None waits for others to come, and beside extra streams none shares.
 func (in *Input) Share(bytes int) {

@@ -33,7 +33,7 @@ func List(paths []string, config SenderConfig, skip func(path, reason string)) (
 		case info.IsDir():
 			err = l.addFolder(p)
 		case info.Mode().IsRegular():
-			err = l.add(File{Path: p, Name: baseName(p)}, info.Size())
+			err = l.add(File{Path: p, Name: fitName(filepath.Base(p), "")}, info.Size())
 		default:
 			err = errNotRegular(p)
 		}

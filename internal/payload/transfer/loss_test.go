@@ -115,7 +115,7 @@ func BenchmarkSend(b *testing.B) {
 	path := writeFile(b, randomBytes(10_000_000, 4))
 	b.SetBytes(10_000_000)
 	for b.Loop() {
-		s, err := NewSender(b.Context(), path, SenderConfig{1000, 30})
+		s, err := sendFile(b.Context(), path, SenderConfig{1000, 30})
 		must(b, err)
 		for range s.Packets() {
 			_, err := s.Next()

@@ -8,7 +8,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"strings"
 )
 
@@ -90,14 +89,6 @@ type Sender struct {
 	packets, sent      int
 	group, shard, wire []byte
 }
-
-// NewSender opens a regular file and reads it once for its SHA-256, which ctx
-// can cut short. The file goes by its base name.
-func NewSender(ctx context.Context, path string, config SenderConfig) (*Sender, error) {
-	return File{Path: path, Name: baseName(path)}.open(ctx, config)
-}
-
-func baseName(path string) string { return fitName(filepath.Base(path), "") }
 
 // open reads the file once for its SHA-256, which ctx can cut short.
 func (f File) open(ctx context.Context, config SenderConfig) (*Sender, error) {

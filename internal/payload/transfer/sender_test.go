@@ -10,9 +10,13 @@ import (
 	"time"
 )
 
-func TestSenderSendsTheBaseName(t *testing.T) {
+func sendFile(ctx context.Context, path string, config SenderConfig) (*Sender, error) {
+	return File{Path: path, Name: filepath.Base(path)}.open(ctx, config)
+}
+
+func TestSenderAnnouncesWhatItSends(t *testing.T) {
 	content := randomBytes(5000, 1)
-	s, err := NewSender(t.Context(), writeFile(t, content), SenderConfig{1000, 0})
+	s, err := sendFile(t.Context(), writeFile(t, content), SenderConfig{1000, 0})
 	must(t, err)
 	defer s.Close()
 	packets := drain(t, s)
@@ -43,14 +47,14 @@ func TestSenderRefuses(t *testing.T) {
 		{sized(MaxFileSize + 1), good, "split it"},
 		{sized(30_000_000), SenderConfig{MinPacketSize, 25}, "raise the packet size"},
 	} {
-		if _, err := NewSender(t.Context(), c.path, c.config); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := sendFile(t.Context(), c.path, c.config); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}
 	}
 
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := NewSender(ctx, sized(1), good); !errors.Is(err, context.Canceled) {
+	if _, err := sendFile(ctx, sized(1), good); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
 	}
 }
@@ -59,7 +63,7 @@ func TestSenderNoticesAChange(t *testing.T) {
 	for _, size := range []int{0, 5000, 6000} {
 		path := writeFile(t, randomBytes(5000, 1))
 		must(t, os.Chtimes(path, time.Time{}, time.Now().Add(-time.Hour)))
-		s, err := NewSender(t.Context(), path, SenderConfig{1000, 25})
+		s, err := sendFile(t.Context(), path, SenderConfig{1000, 25})
 		must(t, err)
 		_, err = s.Next()
 		must(t, err)
@@ -72,7 +76,7 @@ func TestSenderNoticesAChange(t *testing.T) {
 }
 
 func TestSenderDoesNotAllocatePerShard(t *testing.T) {
-	s, err := NewSender(t.Context(), writeFile(t, randomBytes(100_000, 1)), SenderConfig{1000, 100})
+	s, err := sendFile(t.Context(), writeFile(t, randomBytes(100_000, 1)), SenderConfig{1000, 100})
 	must(t, err)
 	defer s.Close()
 	const forStat = 2
