@@ -66,8 +66,9 @@ func transmission(t status.Transmission) []metric {
 	return append(device(t.Radio), []metric{
 		{"datagrams_total", float64(t.Input.Datagrams), "Datagrams that came to the input."},
 		{"oversize_datagrams_total", float64(t.Input.Oversize), "Datagrams refused for their size."},
-		{"dropped_datagrams_total", float64(t.Input.Dropped), "Datagrams that were empty or found the queue full."},
+		{"dropped_datagrams_total", float64(t.Input.Dropped), "Datagrams that were empty, found the queue full or waited too long."},
 		{"queue_datagrams", float64(t.Input.Queued), "Datagrams that wait to be sent."},
+		{"queue_seconds", t.Input.Backlog.Seconds(), "How long the oldest datagram in the queue has waited."},
 		{"packets_total", float64(t.Packets), "Packets sent."},
 		{"bursts_total", float64(t.Bursts), "Bursts sent, each with any number of packets."},
 		{"payload_bytes_total", float64(t.Bytes), "Bytes in the packets sent."},
