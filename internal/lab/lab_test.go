@@ -9,8 +9,8 @@ import (
 func TestEveryExperimentDependsOnTheSeedAlone(t *testing.T) {
 	seen := map[string]bool{}
 	for _, e := range Experiments() {
-		if seen[e.Name] || e.Name == "" || e.Title == "" || e.X.Label == "" || e.Y.Label == "" {
-			t.Errorf("%q needs a name of its own, a title and axis labels", e.Name)
+		if seen[e.Name] || e.Name == "" || e.Title == "" || e.Setup == "" || e.X.Label == "" || e.Y.Label == "" {
+			t.Errorf("%q needs a name of its own, a title, a set-up and axis labels", e.Name)
 		}
 		seen[e.Name] = true
 		if testing.Short() {

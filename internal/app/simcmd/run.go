@@ -6,10 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -147,7 +145,7 @@ func (r *runner) run(cmd *cobra.Command, args []string) error {
 	// The log is written in the background, so it comes after the table or would break into it.
 	if len(result) > 0 {
 		base := filepath.Join(r.out, e.Name)
-		saveErr := r.save(base, e, result)
+		saveErr := saveResult(base, e, s.Settings(), result)
 		// The table keeps the figures even if the files cannot be written.
 		err = errors.Join(err, saveErr, printTable(cmd.OutOrStdout(), result.Rows()))
 		if saveErr == nil {
@@ -172,21 +170,12 @@ func checkWritable(dir string) error {
 	return errors.Join(probe.Close(), os.Remove(probe.Name()))
 }
 
-func (r *runner) save(base string, e experiment.Experiment, result sweep.Result) error {
+func saveResult(base string, e experiment.Experiment, settings string, result sweep.Result) error {
 	var table, plot bytes.Buffer
-	if err := errors.Join(result.WriteCSV(&table), figure.WriteSVG(&plot, e, r.title(e), result)); err != nil {
+	if err := errors.Join(result.WriteCSV(&table), figure.WriteSVG(&plot, e, settings, result)); err != nil {
 		return err
 	}
 	return errors.Join(os.WriteFile(base+".csv", table.Bytes(), 0o666), os.WriteFile(base+".svg", plot.Bytes(), 0o666))
-}
-
-// title returns the plot's title, with the options that were given under it.
-func (r *runner) title(e experiment.Experiment) string {
-	var given []string
-	for _, name := range slices.Sorted(maps.Keys(r.request.Options)) {
-		given = append(given, name+" "+r.request.Options[name])
-	}
-	return strings.TrimSpace(e.Title + "\n" + strings.Join(given, ", "))
 }
 
 // progressBar returns the functions that move and remove a bar, if w is a terminal.

@@ -26,6 +26,7 @@ func Experiment() experiment.Experiment {
 	return experiment.Experiment{
 		Name:  "link-budget",
 		Title: "Where the sensitivity goes",
+		Setup: "Profile ksp, MCS qpsk-1/2, packets of 1000 bytes. Each curve adds one loss to the one before it.",
 		X:     experiment.Axis{Label: "Eb/N0 (dB)"},
 		Y:     experiment.Axis{Label: "Packet error rate", Log: true},
 		Series: []experiment.Series{

@@ -32,6 +32,8 @@ var (
 	inserted = tracking.Waveform{Waveform: shape, LeadIn: leadIn, PilotCarriers: 5, PilotBlocks: 2}
 )
 
+const setup = "Balasubramanian's system: QPSK on 113 of 128 carriers, a tenth of the power or the carriers for pilots, 16 Jakes taps."
+
 const (
 	pilotShare = 0.1
 	// dataShare is the share of the carriers that inserted pilots leave.

@@ -15,6 +15,7 @@ func Capacity() experiment.Experiment {
 	return experiment.Experiment{
 		Name:  "tracking-capacity",
 		Title: "Capacity of QPSK with embedded and inserted pilots",
+		Setup: setup,
 		X:     experiment.Axis{Label: "SNR (dB)"},
 		Y:     experiment.Axis{Label: "Bits per carrier"},
 		Series: []experiment.Series{

@@ -34,6 +34,7 @@ func BER() experiment.Experiment {
 	return errorRates(experiment.Experiment{
 		Name:  "tracking-ber",
 		Title: "Embedded and inserted pilots at equal rate",
+		Setup: setup + " Frames of 20 blocks; embedded has a code of rate 9/10, and inserted none.",
 		Y:     experiment.Axis{Label: "Bit error rate", Log: true},
 		Series: []experiment.Series{
 			{Name: "embedded"}, {Name: "inserted"},
@@ -68,6 +69,7 @@ func PER() experiment.Experiment {
 	return errorRates(experiment.Experiment{
 		Name:   "tracking-per",
 		Title:  "Embedded and inserted pilots with BCH codes",
+		Setup:  setup + " A packet is a (63,45) word for embedded, and a (63,51) word for inserted.",
 		Y:      experiment.Axis{Label: "Packet error rate", Log: true},
 		Series: []experiment.Series{{Name: "embedded"}, {Name: "inserted"}, {Name: "perfect", Bound: true, Exact: true}},
 		Derive: map[string]func(float64) float64{"embedded": strong.failure, "inserted": weak.failure, "perfect": strong.failure},

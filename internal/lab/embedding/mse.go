@@ -16,6 +16,7 @@ func MSE() experiment.Experiment {
 	return experiment.Experiment{
 		Name:  "tracking-mse",
 		Title: "Embedded pilots: channel error from a cold start",
+		Setup: setup,
 		X:     experiment.Axis{Label: "Block"},
 		Y:     experiment.Axis{Label: "Channel MSE", Log: true},
 		Series: []experiment.Series{

@@ -37,6 +37,7 @@ func PER() experiment.Experiment {
 	return experiment.Experiment{
 		Name:   "link-per",
 		Title:  "Packet error rate of the whole link",
+		Setup:  "The packet size is in bytes. Each curve is a channel of the simulator, and the receiver is told nothing.",
 		X:      experiment.Axis{Label: "Eb/N0 (dB)"},
 		Y:      experiment.Axis{Label: "Packet error rate", Log: true},
 		Series: channels,
@@ -46,7 +47,7 @@ func PER() experiment.Experiment {
 		Batch:  25,
 		Options: append([]experiment.Option{
 			{Name: "profile", Default: modem.Profiles()[0], Usage: "a built-in `profile` or a TOML file"},
-			{Name: "mcs", Usage: "the modulation and code `rate`, in place of the profile's"},
+			{Name: "mcs", Usage: "the modulation and code `rate`, in place of the profile's", Implied: defaultMCS},
 			{Name: "packet-size", Default: strconv.Itoa(defaultPacketSize), Usage: "`bytes` in a packet"},
 			{Name: "ppm", Usage: "a fixed carrier and clock error in `ppm`, in place of the channel's"},
 			{Name: "impulses", Usage: measured.FileUsage},
@@ -87,7 +88,15 @@ func newPERWorker(options map[string]string) (experiment.Worker, error) {
 	}, nil
 }
 
-func linkOf(options map[string]string) (*Link, error) {
+func defaultMCS(options map[string]string) string {
+	profile, err := profileOf(options)
+	if err != nil {
+		return "" // the worker reports it
+	}
+	return profile.DefaultMCS()
+}
+
+func profileOf(options map[string]string) (*modem.Profile, error) {
 	var settings []modem.Setting
 	for text := range strings.FieldsFuncSeq(options["set"], func(r rune) bool { return r == ',' }) {
 		key, value, ok := strings.Cut(text, "=")
@@ -101,7 +110,11 @@ func linkOf(options map[string]string) (*Link, error) {
 			settings = append(settings, modem.Setting{Key: stage.Name, Value: method})
 		}
 	}
-	profile, err := modem.LoadProfile(options["profile"], settings...)
+	return modem.LoadProfile(options["profile"], settings...)
+}
+
+func linkOf(options map[string]string) (*Link, error) {
+	profile, err := profileOf(options)
 	if err != nil {
 		return nil, err
 	}

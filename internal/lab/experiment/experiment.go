@@ -19,6 +19,8 @@ import (
 type Experiment struct {
 	Name  string
 	Title string
+	// Setup states, for the plot, what was sent through which channel, as far as no option does.
+	Setup string
 	X, Y  Axis
 	// Series are the curves on offer.
 	Series []Series
@@ -56,6 +58,8 @@ type Axis struct {
 // Series is one curve.
 type Series struct {
 	Name string
+	// Note explains the curve under the plot, if its name and the Setup do not.
+	Note string
 	// Bound marks a bound or a perfect-knowledge baseline, which is drawn dashed.
 	Bound bool
 	// Exact marks a closed form, which takes one trial and has no uncertainty.
@@ -79,6 +83,8 @@ type Option struct {
 	Name, Default, Usage string
 	// Repeatable joins the values of a flag that is given several times, with commas.
 	Repeatable bool
+	// Implied, if not nil, tells the plot what an empty value stands for.
+	Implied func(options map[string]string) string
 }
 
 // Number reads the value of a numeric option that must lie within a closed range.

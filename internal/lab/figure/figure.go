@@ -22,10 +22,10 @@ const (
 	margin     = vg.Length(10)
 )
 
-// WriteSVG draws the curves with their intervals, and the legend beside them.
-// A log axis cannot show zero, so an arrow points down from the upper limit of
-// the first such point.
-func WriteSVG(w io.Writer, e experiment.Experiment, title string, result sweep.Result) error {
+// WriteSVG draws the curves with their intervals, the settings under the title,
+// the legend beside them and the set-up below.
+func WriteSVG(w io.Writer, e experiment.Experiment, settings string, result sweep.Result) error {
+	title := strings.TrimSpace(e.Title + "\n" + settings)
 	curves := styleCurves(e, result)
 	p := plot.New()
 	p.Title.Text, p.Title.Padding = title, 6
@@ -57,11 +57,13 @@ func WriteSVG(w io.Writer, e experiment.Experiment, title string, result sweep.R
 	legendSize.X *= 1.2 // room for a viewer that only has a wider font
 	titleHeight := p.Title.TextStyle.Height(title) + margin
 	width := max(plotWidth, p.Title.TextStyle.Width(title))
-	svg := vgsvg.New(width+legendSize.X+4*margin, max(plotHeight, legendSize.Y)+titleHeight+2*margin)
+	notes := newCaption(e, result, legend.TextStyle, width+legendSize.X)
+	svg := vgsvg.New(width+legendSize.X+4*margin, max(plotHeight, legendSize.Y)+titleHeight+notes.height()+2*margin)
 	page := draw.New(svg)
 	page.SetColor(color.White)
 	page.Fill(page.Path())
-	p.Draw(draw.Crop(page, margin, -legendSize.X-3*margin, margin, -margin))
+	p.Draw(draw.Crop(page, margin, -legendSize.X-3*margin, margin+notes.height(), -margin))
+	notes.draw(page)
 	legend.Draw(draw.Crop(page, width+2.5*margin, 0, 0, -titleHeight-margin))
 	return finish(w, svg)
 }

@@ -23,6 +23,8 @@ const (
 	crcBytes      = 4
 	// maxBlocks is the paper's longest frame.
 	maxBlocks = 12
+
+	dinisSetup = "Dinis's system: QPSK with a turbo code of rate 1/2, 64 bytes in each block of 512 carriers, 32 Rayleigh taps."
 )
 
 // dinisPaths stands in for the paper's delay profile: 32 taps whose amplitude falls as exp(-l/16).
@@ -80,7 +82,7 @@ func FER() experiment.Experiment {
 		return []system{dinisPerfect(blocks), dinis("iterative", blocks, pilotPower), dinis("one-pass", blocks, pilotPower).onePass()}
 	}
 	return experiment.Experiment{
-		Name: "implicit-fer", Title: "Implicit pilots: frame error rate",
+		Name: "implicit-fer", Title: "Implicit pilots: frame error rate", Setup: dinisSetup,
 		X: dataEbN0, Y: experiment.Axis{Label: "Frame error rate", Log: true},
 		Series: seriesOf(receivers(maxBlocks, 1)),
 		Full:   experiment.Plan{X: experiment.Steps(2, 0.5, 8), Trials: 600, Errors: 100},
@@ -115,7 +117,7 @@ func parseFrame(blocksText, powerText string) (blocks int, pilotPower float64, e
 // OnePass is the paper's figure 3 or, with the pilots' power counted, figure 4.
 func OnePass(chargesPilots bool) experiment.Experiment {
 	e := experiment.Experiment{
-		Name: "implicit-one-pass", Title: "Implicit pilots: one estimate, 12 blocks", X: dataEbN0,
+		Name: "implicit-one-pass", Title: "Implicit pilots: one estimate, 12 blocks", Setup: dinisSetup, X: dataEbN0,
 		Full:  experiment.Plan{X: experiment.Steps(2, 0.5, 8), Trials: 300, Errors: 40},
 		Quick: experiment.Plan{X: experiment.Steps(2, 1, 8), Trials: 60, Errors: 12},
 	}
@@ -134,7 +136,7 @@ func OnePass(chargesPilots bool) experiment.Experiment {
 func BER(blocks int) experiment.Experiment {
 	return bitErrorRate(experiment.Experiment{
 		Name:  fmt.Sprintf("implicit-ber-%d", blocks),
-		Title: fmt.Sprintf("Implicit pilots: iterative receiver, %d blocks", blocks), X: dataEbN0,
+		Title: fmt.Sprintf("Implicit pilots: iterative receiver, %d blocks", blocks), Setup: dinisSetup, X: dataEbN0,
 		Full:  experiment.Plan{X: experiment.Steps(2, 0.5, 7), Trials: 3600 / blocks, Errors: 40},
 		Quick: experiment.Plan{X: experiment.Steps(2, 1, 7), Trials: 720 / blocks, Errors: 12},
 	}, append([]system{dinisPerfect(blocks)}, pilotShares(blocks, 32, 16, 8, 4)...))

@@ -24,6 +24,9 @@ const (
 	soutoRate      = 3.84e6
 	soutoFrequency = 2e9
 
+	soutoSetup = "Souto's system: 2x2 16-QAM with k = 0.4, turbo codes of rate 1/2 on 896 bytes, 14 blocks of 256 carriers, " +
+		"Vehicular A at 30 km/h. mpb and lpb are the most and the least protected bits."
+
 	speed        = 30 / 3.6
 	speedOfLight = 299792458
 )
@@ -82,7 +85,8 @@ func Detectors() experiment.Experiment {
 		systems = append(systems, s)
 	}
 	return bitErrorRate(experiment.Experiment{
-		Name: "mimo-detectors", Title: "2x2 hierarchical 16-QAM: detectors, channel known", X: experiment.Axis{Label: "Es/N0 (dB)"},
+		Name: "mimo-detectors", Title: "2x2 hierarchical 16-QAM: detectors, channel known", Setup: soutoSetup,
+		X:     experiment.Axis{Label: "Es/N0 (dB)"},
 		Full:  experiment.Plan{X: experiment.Steps(0, 2, 20), Trials: 500, Errors: 60},
 		Quick: experiment.Plan{X: experiment.Steps(0, 4, 20), Trials: 80, Errors: 20},
 	}, systems)
@@ -95,7 +99,7 @@ func PilotPower() experiment.Experiment {
 		systems = append(systems, souto(fmt.Sprintf("pilots%gdB", dB), dB))
 	}
 	return bitErrorRate(experiment.Experiment{
-		Name: "mimo-pilot-power", Title: "2x2 hierarchical 16-QAM: pilot power", X: totalEsN0,
+		Name: "mimo-pilot-power", Title: "2x2 hierarchical 16-QAM: pilot power", Setup: soutoSetup, X: totalEsN0,
 		Full:  experiment.Plan{X: experiment.Steps(0, 2, 20), Trials: 800, Errors: 80},
 		Quick: experiment.Plan{X: experiment.Steps(0, 4, 20), Trials: 150, Errors: 25},
 	}, systems)
@@ -113,7 +117,7 @@ func PilotGrid() experiment.Experiment {
 		s.series[0] = ""
 	}
 	return bitErrorRate(experiment.Experiment{
-		Name: "mimo-pilot-grid", Title: "2x2 hierarchical 16-QAM: pilot grids at -7.8 dB", X: totalEsN0,
+		Name: "mimo-pilot-grid", Title: "2x2 hierarchical 16-QAM: pilot grids at -7.8 dB", Setup: soutoSetup, X: totalEsN0,
 		Full:  experiment.Plan{X: experiment.Steps(8, 2, 20), Trials: 800, Errors: 80},
 		Quick: experiment.Plan{X: experiment.Steps(8, 4, 20), Trials: 150, Errors: 25},
 	}, systems)

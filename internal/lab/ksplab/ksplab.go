@@ -42,8 +42,12 @@ var (
 func withCurves(e experiment.Experiment, curves []curve) experiment.Experiment {
 	byName := map[string]curve{}
 	for _, c := range curves {
+		if c.system != curves[0].system {
+			c.Note = c.system.String()
+		}
 		e.Series, byName[c.Name] = append(e.Series, c.Series), c
 	}
+	e.Setup = "Van Welden's system: " + curves[0].system.String()
 	if e.CheckX == nil {
 		e.CheckX = snrRange
 	}

@@ -27,6 +27,15 @@ var (
 	noPilotsCoded = system{1024, 100, 0, 50, 2, 1019}  // section 4.3.2
 )
 
+func (s system) String() string {
+	code := "uncoded"
+	if s.infoBits > 0 {
+		code = fmt.Sprintf("with a turbo code of rate 1/2 on %d bits", s.infoBits)
+	}
+	return fmt.Sprintf("%s %s, %d carriers, %d pilots, a guard of %d, %d Rayleigh taps.",
+		[...]string{1: "BPSK", 2: "QPSK"}[s.bitsPerSymbol], code, s.carriers, s.pilots, s.guard, s.taps)
+}
+
 // setup is a system and a receiver for it. Only the stages under test need be named.
 type setup struct {
 	system

@@ -18,6 +18,8 @@ const (
 	carriers      = 128
 	taps          = 16
 	maxIterations = 60
+
+	setup = "Al-Rawi's system: BPSK with a convolutional code of rate 1/2, single blocks of 128 carriers, 16 taps."
 )
 
 var (

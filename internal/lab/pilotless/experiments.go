@@ -20,6 +20,7 @@ func Convergence() experiment.Experiment {
 	return experiment.Experiment{
 		Name:      "blind-convergence",
 		Title:     "Blind estimation: channel error by iteration",
+		Setup:     setup,
 		X:         experiment.Axis{Label: "Iteration"},
 		Y:         experiment.Axis{Label: "Channel MSE", Log: true},
 		Series:    starts,
@@ -49,7 +50,7 @@ func newConvergenceWorker(options map[string]string) (experiment.Worker, error) 
 // overNoise completes an experiment whose x is a noise level in dB. block runs one trial.
 func overNoise(e experiment.Experiment, block func(t *experiment.Trial, b *bench, series string, x float64)) experiment.Experiment {
 	e.Full.X, e.Quick.X = experiment.Steps(6, 1, 16), experiment.Steps(7, 2, 15)
-	e.CheckX = experiment.Between(-20, 60)
+	e.Setup, e.CheckX = setup, experiment.Between(-20, 60)
 	e.Options, e.Batch = []experiment.Option{channelOption}, 50
 	e.NewWorker = func(options map[string]string) (experiment.Worker, error) {
 		b, err := newBench(options)

@@ -39,6 +39,7 @@ type Sweep struct {
 	seed       uint64
 	series     []experiment.Series
 	plan       experiment.Plan
+	options    map[string]string
 	workers    []experiment.Worker
 }
 
@@ -55,18 +56,32 @@ func New(e experiment.Experiment, r Request) (*Sweep, error) {
 	if s.plan, err = choosePlan(e, r); err != nil {
 		return nil, err
 	}
-	options, err := chooseOptions(e, r.Options)
-	if err != nil {
+	if s.options, err = chooseOptions(e, r.Options); err != nil {
 		return nil, err
 	}
 	for range cmp.Or(r.Workers, runtime.GOMAXPROCS(0)) {
-		worker, err := e.NewWorker(options)
+		worker, err := e.NewWorker(s.options)
 		if err != nil {
 			return nil, err
 		}
 		s.workers = append(s.workers, worker)
 	}
 	return s, nil
+}
+
+// Settings lists the options that are in force, whether they were given or not.
+func (s *Sweep) Settings() string {
+	var settings []string
+	for _, o := range s.experiment.Options {
+		value := s.options[o.Name]
+		if value == "" && o.Implied != nil {
+			value = o.Implied(s.options)
+		}
+		if value != "" {
+			settings = append(settings, o.Name+" "+value)
+		}
+	}
+	return strings.Join(settings, ", ")
 }
 
 func chooseSeries(e experiment.Experiment, names []string) ([]experiment.Series, error) {
