@@ -113,7 +113,7 @@ func (w *Writer) create(path string) error {
 }
 
 func (w *Writer) beginWAV() error {
-	wav := wavFile{w.file, w.encoding, w.info}
+	wav := wavFile{w.file, w.encoding, w.info, w.file == nil}
 	n, err := w.out.Write(wav.header(-1))
 	if err == nil {
 		w.start, w.container = int64(n), wav

@@ -2,8 +2,10 @@ package iqfile
 
 import (
 	"encoding/binary"
+	"errors"
 	"io"
 	"math"
+	"strings"
 
 	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
@@ -154,6 +156,29 @@ func (l lane) aroundMiddle() bool {
 	return (quiet || l.varied() && l.cosines < -clustered*float64(l.used)) && l.upperValues > 0
 }
 
+var errText = errors.New("it holds numbers as text, such as CSV, and not binary samples: " +
+	"convert it to cf32, for example with numpy.loadtxt(path, delimiter=',').astype('float32').tofile('x.cf32')")
+
+// isTextOfNumbers tells lines of figures, in UTF-8 or UTF-16, from samples, of which about half have the top bit set.
+func isTextOfNumbers(head []byte) bool {
+	var digits, separators, others, binary int
+	for _, b := range head {
+		switch {
+		case b == 0:
+		case b >= '0' && b <= '9':
+			digits++
+		case strings.IndexByte(",; \t\r\n", b) >= 0:
+			separators++
+		case b > ' ' && b <= '~':
+			others++
+		default:
+			binary++
+		}
+	}
+	all := digits + separators + others + binary
+	return all >= 32 && 3*all > len(head) && binary <= 3+all/100 && 4*digits > all && 50*separators > all
+}
+
 // vetter passes raw samples on, and objects if they plainly are of another type.
 type vetter struct {
 	r      io.Reader
@@ -168,8 +193,8 @@ func (v *vetter) Read(b []byte) (int, error) {
 	if v.seen >= vettingLimit {
 		return n, err
 	}
-	if v.seen == 0 && isWAV(b[:n]) {
-		return 0, report.Settingf("the stream is a WAV file: read it with --format wav")
+	if v.seen == 0 && isTextOfNumbers(b[:min(n, windowBytes)]) {
+		return 0, errText
 	}
 	if misaligned := -v.seen & 15; n >= misaligned+windowBytes/2 {
 		v.tally.add(b[misaligned:min(n, vettingLimit)])

@@ -180,9 +180,6 @@ func TestWrongTypeIsNotReadSilently(t *testing.T) {
 	if len(events) != 1 || !events.has(true, "--format cu8") {
 		t.Errorf("events: %v", events)
 	}
-	r := must(NewReader(bytes.NewReader(riff("RIFF", wavFormat(1, 2, 16, 2e6))), Options{Rate: 2e6}))
-	_, err := r.Read(make([]complex64, 100))
-	checkRefused(t, err, "--format wav", true)
 }
 
 func TestSDRiq(t *testing.T) {

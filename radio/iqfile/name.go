@@ -18,6 +18,8 @@ type fileName struct {
 	rate, frequency float64
 }
 
+const labelled = `[ =-]?(\d+(?:\.\d+)?(?:e\d)?)([kmg]?)(?:hz|sps)?\b`
+
 var (
 	gqrxName = regexp.MustCompile(`gqrx_\d{8}_\d{6}_(\d+)_(\d+)_fc`)
 	// URH writes an underscore for the decimal point.
@@ -26,6 +28,11 @@ var (
 	realName = regexp.MustCompile(`\.(am|fm|i|q|logic)\.(s16|f32|u8)$`)
 	// A quantity is 433.92M, 250ksps, 915000000Hz or, with the prefix as the point, 2M4.
 	quantity = regexp.MustCompile(`(?:^|[^a-z0-9])(?:fs?|fc|sr|freq|rate)?(\d+(?:[.,]\d+)?)([kmg]?)(\d*)(hz|sps)?\b`)
+	// A label says what a figure is: fs2400000, sr=2.4e6, rate_8M, fc915e6.
+	labelledRate      = regexp.MustCompile(`\b(?:fs|sr|samp(?:le)?[ -]?rate|rate)` + labelled)
+	labelledFrequency = regexp.MustCompile(`\b(?:fc|cf|freq(?:uency)?|cent(?:er|re))` + labelled)
+	// Scripts write the frequency and then the rate in Hz, as gqrx does.
+	barePair = regexp.MustCompile(`\b([1-9]\d{4,6}000)[ -]([1-9]\d{2,4}000)\b`)
 )
 
 func parseName(path string) fileName {
@@ -53,8 +60,26 @@ func parseName(path string) fileName {
 		}
 		return n
 	}
-	n.readQuantities(urhName.ReplaceAllString(base, "-$1.${2}0$3-$4.${5}0$6"))
+	words := strings.ReplaceAll(urhName.ReplaceAllString(base, "-$1.${2}0$3-$4.${5}0$6"), "_", " ")
+	n.readQuantities(n.takeLabelled(words))
+	if m := barePair.FindStringSubmatch(words); m != nil && n.rate == 0 && n.frequency == 0 && isLikelyRate(number(m[2], "")) {
+		n.frequency, n.rate = number(m[1], ""), number(m[2], "")
+	}
 	return n
+}
+
+func isLikelyRate(v float64) bool { return v >= slowestDongle && v <= maxRate }
+
+// takeLabelled reads the figures that have a label and a likely size, and returns the rest of the name.
+func (n *fileName) takeLabelled(words string) string {
+	const lowestFrequency = 1e6
+	if m := labelledRate.FindStringSubmatch(words); m != nil && isLikelyRate(number(m[1], m[2])) {
+		n.rate, words = number(m[1], m[2]), strings.Replace(words, m[0], "", 1)
+	}
+	if m := labelledFrequency.FindStringSubmatch(words); m != nil && number(m[1], m[2]) >= lowestFrequency {
+		n.frequency, words = number(m[1], m[2]), strings.Replace(words, m[0], "", 1)
+	}
+	return words
 }
 
 // slowestDongle is in samples per second.
@@ -63,9 +88,12 @@ const slowestDongle = 225e3
 // readQuantities follows rtl_433: a bare M is a frequency and a bare k a rate.
 // It goes further where that leaves the rate open: in 868M_2M4 and 915M_8M the
 // small figure is the rate. The figure in cfo_50k is too small to be one.
-func (n *fileName) readQuantities(base string) {
+func (n *fileName) readQuantities(words string) {
 	var frequencies, small []float64
-	for _, m := range quantity.FindAllStringSubmatch(strings.ReplaceAll(base, "_", " "), -1) {
+	if n.frequency != 0 {
+		frequencies = append(frequencies, n.frequency)
+	}
+	for _, m := range quantity.FindAllStringSubmatch(words, -1) {
 		digits, prefix, decimals, unit := m[1], m[2], m[3], m[4]
 		if decimals != "" {
 			digits += "." + decimals

@@ -25,6 +25,9 @@ func Open(path string, o Options) (*Reader, error) {
 	rec, err := openRecording(path, name, o)
 	var r *Reader
 	if err == nil {
+		if !rec.described {
+			rec.readBeside(path, name, o.to())
+		}
 		rec.complete(name, o)
 		if r, err = newReader(rec, o); err != nil {
 			rec.closer.Close()
@@ -43,7 +46,9 @@ func Open(path string, o Options) (*Reader, error) {
 }
 
 // NewReader reads a stream, such as standard input, as cf32 unless o says
-// otherwise. It waits only for a WAV or .sdriq header. Closing the Reader closes
+// otherwise or it begins as a WAV file does. It waits for a WAV or .sdriq header
+// if o names that format, and up to a second for the first bytes if o names none.
+// Closing the Reader closes
 // src if it is an io.Closer.
 func NewReader(src io.Reader, o Options) (*Reader, error) {
 	if err := o.check(); err != nil {
@@ -52,11 +57,12 @@ func NewReader(src io.Reader, o Options) (*Reader, error) {
 	if f, ok := src.(*os.File); ok {
 		src = interruptible(f)
 	}
-	rec, err := openStream(src, 0, cmp.Or(o.Format, CF32), o.to())
+	rec, err := openPipe(src, o.Format, o.to())
 	if err != nil {
 		return nil, err
 	}
 	rec.closer, _ = src.(io.Closer)
+	rec.complete(fileName{}, o)
 	return newReader(rec, o)
 }
 
@@ -114,7 +120,7 @@ func openFile(f *os.File, name fileName, o Options) (recording, error) {
 	case stat.IsDir():
 		return recording{}, errors.New("it is a folder: name a recording inside it")
 	case !stat.Mode().IsRegular():
-		return openStream(f, 0, cmp.Or(o.Format, name.format, CF32), o.to())
+		return openPipe(f, cmp.Or(o.Format, name.format), o.to())
 	}
 	in := input{f, stat.Size(), name.compression}
 	if name.archive != "" || o.Format == SigMF {
@@ -182,10 +188,12 @@ func (in input) format(name fileName, o Options) (Format, error) {
 		return "", err
 	}
 	buffered := bufio.NewReader(r)
-	head, _ := buffered.Peek(12) // a failure shows again at the next read
+	head, _ := buffered.Peek(windowBytes) // a failure shows again at the next read
 	switch {
 	case isWAV(head):
 		return WAV, nil
+	case isTextOfNumbers(head):
+		return "", errText
 	case name.format == SDRiq && o.Format.isRaw():
 		return SDRiq, nil
 	case o.Format != "" || name.format != "" || in.size == 0:

@@ -19,20 +19,25 @@ type recording struct {
 	data   io.Reader // samples only
 	size   int64     // of data in bytes, or 0 if unknown
 	closer io.Closer
+	// described is true for SigMF, which nothing beside it adds to.
+	described bool
+	sniffer   *sniffer // of a pipe whose first bytes have yet to be read
 }
 
 // Reader is a radio.Source that reads a file or a pipe.
 type Reader struct {
-	rec     recording
-	info    radio.Info
-	to      report.To
-	group   int    // bytes in one sample of every channel
-	scratch []byte // nil if samples need no conversion
-	partial []byte // the start of a group whose end has not arrived
-	err     error  // for the next Read
-	content realCheck
-	done    atomic.Int64
-	closed  atomic.Bool
+	rec       recording
+	info      radio.Info
+	to        report.To
+	total     int64  // samples on each channel, or 0 if unknown
+	rateGiven bool   // by the user
+	group     int    // bytes in one sample of every channel
+	scratch   []byte // nil if samples need no conversion
+	partial   []byte // the start of a group whose end has not arrived
+	err       error  // for the next Read
+	content   realCheck
+	done      atomic.Int64
+	closed    atomic.Bool
 }
 
 func newReader(rec recording, o Options) (*Reader, error) {
@@ -40,12 +45,18 @@ func newReader(rec recording, o Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{rec: rec, info: info, to: o.to(), group: rec.encoding.sampleBytes() * info.Channels}
-	r.partial = make([]byte, 0, r.group)
-	if !rec.encoding.is(CF32) {
+	r := &Reader{rec: rec, info: info, to: o.to(), rateGiven: o.Rate != 0}
+	r.setEncoding(rec.encoding)
+	r.total = rec.size / int64(r.group)
+	return r, nil
+}
+
+func (r *Reader) setEncoding(e encoding) {
+	r.rec.encoding, r.group = e, e.sampleBytes()*r.info.Channels
+	r.partial, r.scratch = make([]byte, 0, r.group), nil
+	if !e.is(CF32) {
 		r.scratch = make([]byte, scratchBytes)
 	}
-	return r, nil
 }
 
 // Info describes the stream.
@@ -54,7 +65,7 @@ func (r *Reader) Info() radio.Info { return r.info }
 // Progress returns the samples read so far on each channel and the number
 // expected, which is 0 if unknown. It may be called from any goroutine.
 func (r *Reader) Progress() (done, total int64) {
-	done, total = r.done.Load(), r.rec.size/int64(r.group)
+	done, total = r.done.Load(), r.total
 	if total > 0 {
 		total = max(total, done)
 	}
@@ -69,6 +80,9 @@ func (r *Reader) Read(dst []complex64) (int, error) {
 			return 0, io.ErrShortBuffer
 		}
 		return 0, nil
+	}
+	if r.rec.sniffer != nil {
+		r.err = r.awaitStart()
 	}
 	buf := r.scratch
 	if buf == nil {

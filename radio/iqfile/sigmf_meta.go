@@ -45,6 +45,19 @@ type sigmfCapture struct {
 	HeaderBytes float64  `json:"core:header_bytes,omitempty"`
 }
 
+// skipped is how far the original stream is ahead of the dataset. The global index defaults to the start.
+func (c sigmfCapture) skipped() float64 {
+	if c.GlobalIndex == nil {
+		return 0
+	}
+	return *c.GlobalIndex - c.Start
+}
+
+// isPairOfReals reports two real channels, which is how sigmf-python labels an I/Q WAV file that it converts.
+func (g sigmfGlobal) isPairOfReals() bool {
+	return g.Channels == 2 && strings.HasPrefix(strings.ToLower(g.Datatype), "r")
+}
+
 type sigmfMeta struct {
 	global   sigmfGlobal
 	captures []sigmfCapture
@@ -54,7 +67,7 @@ type sigmfMeta struct {
 // keeps no annotation, since a long recording has millions.
 func parseMeta(r io.Reader) (sigmfMeta, error) {
 	p := metaParser{}
-	p.budget.R = transform.NewReader(r, unicode.BOMOverride(transform.Nop))
+	p.budget.R = transform.NewReader(r, transform.Chain(unicode.BOMOverride(transform.Nop), new(nanToNull)))
 	p.decoder = json.NewDecoder(&p.budget)
 	err := p.parse()
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
@@ -173,6 +186,9 @@ func isCount(v float64) bool { return v >= 0 && v <= maxCount && v == float64(in
 
 func (m sigmfMeta) facts() (facts, error) {
 	g := m.global
+	if g.isPairOfReals() {
+		g.Datatype, g.Channels = "c"+g.Datatype[1:], 1
+	}
 	enc, err := parseDatatype(g.Datatype)
 	switch {
 	case err != nil:

@@ -136,7 +136,10 @@ func (m sigmfMeta) recording(dataset io.Reader, size int64, to report.To) (recor
 			break
 		}
 	}
-	return recording{facts: f, data: &datasetReader{r: dataset, seams: seams}, size: size}, nil
+	if m.global.isPairOfReals() {
+		to.Notef("the recording has two real channels (%s): reading them as I and Q", m.global.Datatype)
+	}
+	return recording{facts: f, described: true, data: &datasetReader{r: dataset, seams: seams}, size: size}, nil
 }
 
 // seam is a place in a dataset where something other than the next sample comes.
@@ -161,9 +164,7 @@ func (m sigmfMeta) seams(group int64) ([]seam, error) {
 			return nil, fmt.Errorf("capture %d is out of order: captures must be sorted by core:sample_start", i)
 		}
 		s := seam{at: int64(c.Start-origin) * group, headerBytes: int64(c.HeaderBytes)}
-		if c.GlobalIndex != nil && previous.GlobalIndex != nil {
-			s.lost = int64(math.Min(math.Max(*c.GlobalIndex-*previous.GlobalIndex-(c.Start-previous.Start), 0), maxCount))
-		}
+		s.lost = int64(math.Min(math.Max(c.skipped()-previous.skipped(), 0), maxCount))
 		if s.headerBytes > 0 || s.lost > 0 {
 			seams = append(seams, s)
 		}

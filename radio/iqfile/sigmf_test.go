@@ -116,7 +116,7 @@ func TestSigMFArchives(t *testing.T) {
 
 func TestBadSigMF(t *testing.T) {
 	for text, meta := range map[string]string{
-		"real-valued":      `{"global": {"core:datatype": "ri16_le", "core:num_channels": 2}}`,
+		"real-valued":      `{"global": {"core:datatype": "ri16_le", "core:num_channels": 1}}`,
 		"not a SigMF type": `{"global": {"core:datatype": "cf16_le"}}`,
 		"no samples":       `{"global": {"core:datatype": "cu8", "core:metadata_only": true}}`,
 		"same folder":      `{"global": {"core:datatype": "cu8", "core:dataset": "../a"}}`,

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -152,11 +153,19 @@ func beginArchive(out file, path string, start []byte) (*archiveFile, error) {
 
 func padding(size int64) int64 { return -size & (tarBlock - 1) }
 
-// header is in GNU format, in which its length does not depend on the size.
+// header is in the format of POSIX.1-2001, as SigMF asks. Its length must not
+// depend on the size, so it always has the record that a size from 8 GiB needs,
+// and a comment that makes up for that record's digits.
 func (a *archiveFile) header(ext string, size int64) []byte {
+	digits := strconv.FormatInt(size, 10)
+	record := len(" size=\n") + len(digits)
+	record += len(strconv.Itoa(record + 1)) // a record begins with its own length
 	var buf bytes.Buffer
-	h := tar.Header{Name: a.stem + ext, Size: size, Mode: 0o644, ModTime: a.made, Format: tar.FormatGNU}
-	_ = tar.NewWriter(&buf).WriteHeader(&h) // GNU format holds any file's name and size
+	h := tar.Header{
+		Name: a.stem + ext, Size: size, Mode: 0o644, ModTime: a.made, Format: tar.FormatPAX,
+		PAXRecords: map[string]string{"size": digits, "comment": strings.Repeat("-", 32-record)},
+	}
+	_ = tar.NewWriter(&buf).WriteHeader(&h) // the format holds any file's name and size
 	return buf.Bytes()
 }
 

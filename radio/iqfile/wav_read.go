@@ -77,6 +77,9 @@ func (w *wavReader) readHeader() (int64, error) {
 			return at, nil
 		}
 		body := buf[:min(size, int64(len(buf)))]
+		if id == "auxi" {
+			body = make([]byte, min(size, maxNotes))
+		}
 		if _, err := io.ReadFull(w.r, body); err != nil {
 			return 0, err
 		}
@@ -108,8 +111,10 @@ func (w *wavReader) readChunk(id string, body []byte) error {
 		return w.readFormat(body)
 	case id == "ds64" && len(body) >= 16:
 		w.longSize = int64(w.order.Uint64(body[8:]))
-	case id == "auxi" && len(body) >= auxiFrequencyAt+4 && body[0] != '<' && body[0] != 0xff: // not SDR Console's XML
+	case id == "auxi" && len(body) >= auxiFrequencyAt+4 && body[0] != '<' && body[0] != 0xff && body[1] != 0xbb:
 		w.facts.frequency = float64(w.order.Uint32(body[auxiFrequencyAt:]))
+	case id == "auxi": // SDR Console's XML, perhaps after a byte-order mark
+		w.facts.frequency = readNotes(body).frequency
 	}
 	return nil
 }

@@ -105,8 +105,8 @@ func TestWAVBecomesRF64(t *testing.T) {
 	f := wavFile{encoding: encodings[CS16], info: radio.Info{Rate: 2e6, Channels: 1}}
 	format := wavFormat(1, 2, 16, 2e6)
 	for size, want := range map[int64]string{
-		400: sized("RIFF", 472, "WAVE") + chunk("JUNK", packed([28]byte{})) + format + sized("data", 400, ""),
-		5e9: sized("RF64", 0xffffffff, "WAVE") + chunk("ds64", packed([3]uint64{5e9 + 72, 5e9, 1.25e9}, uint32(0))) + format + sized("data", 0xffffffff, ""),
+		400: sized("RIFF", 476, "WAVE") + format + chunk("JUNK", packed([32]byte{})) + sized("data", 400, ""),
+		5e9: sized("RF64", 0xffffffff, "WAVE") + chunk("ds64", packed([3]uint64{5e9 + 76, 5e9, 1.25e9}, uint64(0))) + format + sized("data", 0xffffffff, ""),
 	} {
 		if got := string(f.header(size)); got != want {
 			t.Errorf("%d bytes: header %q, want %q", size, got, want)
