@@ -142,9 +142,8 @@ func (s *Server) welcome(m *member) welcome {
 	return welcome{
 		// Stated against the present, the start survives a change of the system's time.
 		Began: time.Now().UnixNano() - int64(time.Since(s.began)), Latency: s.config.Latency, Turnaround: s.config.Turnaround,
-		Front: sim.Config{
+		Front: frontEnd{
 			Seed: random.New(c.Seed, uint64(m.number)).Uint64(), Bandwidth: c.Bandwidth, SNR: c.SNR, SignalPower: c.SignalPower,
-			Rate: m.Receive.Rate, Offset: m.Receive.Offset,
 			IQGain: c.IQGain, IQPhase: c.IQPhase, DC: c.DC, Level: c.Level, Bits: c.Bits, Neighbours: c.Neighbours,
 		},
 	}

@@ -134,7 +134,7 @@ func (s *Station) greet(conn net.Conn) (joined *session, err error) {
 	}
 	now := time.Now()
 	joined.began = now.Add(time.Duration(joined.Began - now.UnixNano()))
-	if joined.mixer, err = newMixer(s.config.Receive, joined.Front, joined.now()); err != nil {
+	if joined.mixer, err = newMixer(s.config.Receive, joined.Front.channel(s.config.Receive), joined.now()); err != nil {
 		return nil, errkind.Errorf(radio.ErrSetting, "%w: give this station a higher --rate", err)
 	}
 	return joined, conn.SetDeadline(time.Time{})

@@ -76,8 +76,24 @@ type welcome struct {
 	// Began is when the air's clock read zero, in Unix nanoseconds.
 	Began               int64
 	Latency, Turnaround time.Duration
-	// Front is the part of the channel that belongs to the receiver alone.
-	Front sim.Config
+	Front               frontEnd
+}
+
+// frontEnd is the part of the channel that belongs to the receiver alone. It is no
+// sim.Config, which may hold what a gob cannot.
+type frontEnd struct {
+	Seed                        uint64
+	Bandwidth, SNR, SignalPower float64
+	IQGain, IQPhase, DC, Level  float64
+	Bits                        int
+	Neighbours                  []sim.Neighbour
+}
+
+func (f frontEnd) channel(stream Tuning) sim.Config {
+	return sim.Config{
+		Seed: f.Seed, Bandwidth: f.Bandwidth, SNR: f.SNR, SignalPower: f.SignalPower, Rate: stream.Rate, Offset: stream.Offset,
+		IQGain: f.IQGain, IQPhase: f.IQPhase, DC: f.DC, Level: f.Level, Bits: f.Bits, Neighbours: f.Neighbours,
+	}
 }
 
 func (w welcome) write(to io.Writer) error {
