@@ -82,6 +82,9 @@ func (r *replayer) run(ctx context.Context, path string) error {
 	title := fmt.Sprintf("Replay of %s\nprofile %s, %d frames", cli.Printable(filepath.Base(path)), cli.Printable(o.ProfileName()), ranking[0].Frames)
 	saveErr := saveRanking(ranking, title, table, plot)
 	err = errors.Join(err, saveErr, printTable(r.env.Stdout, ranking.Table()))
+	if last := ranking[len(ranking)-1]; len(ranking) > 1 && last.OK() == last.Frames {
+		r.env.Log.Info().Msg("every setting decodes every frame, so only their cost differs: to tell them apart, record a weaker signal or add noise with ofdmsim channel")
+	}
 	if saveErr == nil {
 		r.env.Log.Info().Str("table", table).Str("plot", plot).Msg("written")
 	}
@@ -116,11 +119,7 @@ func (r *replayer) decodeAll(ctx context.Context, o *options.Common, settings []
 	progress, clearBar := progressBar(r.stderr, "replay")
 	defer clearBar()
 	for i, s := range settings {
-		source, err := recording.open()
-		if err != nil {
-			return outcomes, cli.Failed(err)
-		}
-		outcome, err := replay.Decode(ctx, source, o.Receiver, s)
+		outcome, err := replay.Decode(ctx, recording.open, o.Receiver, s)
 		if err != nil {
 			return outcomes, cli.Failed(err)
 		}

@@ -61,7 +61,7 @@ func replayed(t *testing.T, flags string, stdin []byte) (rows [][]string, printe
 
 func TestReplayRanksAWeakDecoderLast(t *testing.T) {
 	t.Chdir(t.TempDir())
-	rows, printed := replayed(t, "- --format cs16 --vary iterations=1,24", recordPackets(t, 30, "--snr 3 --out-format cs16"))
+	rows, printed := replayed(t, "- --format cs16 --vary iterations=1,24", recordPackets(t, 30, "--snr 0.8 --out-format cs16"))
 	best, _ := strconv.Atoi(rows[0][2])
 	worst, _ := strconv.Atoi(rows[1][2])
 	if rows[0][0] != "iterations=24" || rows[1][1] != "30" || rows[1][3] != "1.00" || best < 28 || worst > 10 || !strings.Contains(printed, "worse") {

@@ -29,10 +29,27 @@ func (o Outcome) OK() int { return len(o.passed) }
 // Iterations is the decoder's mean for a frame.
 func (o Outcome) Iterations() float64 { return float64(o.iterations) / float64(max(o.Frames, 1)) }
 
-// Decode runs a receiver over a source, and closes that. Nothing else in the
-// process may be at work, or its time is counted too.
-func Decode(ctx context.Context, source radio.Source, config modem.ReceiverConfig, s Setting) (Outcome, error) {
+// brief is the CPU time within which tables that are built at first use, and cold caches, would show in the cost.
+const brief = 200 * time.Millisecond
+
+// Decode runs a receiver over the source that open gives, and twice if that is brief.
+// Nothing else in the process may be at work, or its time is counted too.
+func Decode(ctx context.Context, open func() (radio.Source, error), config modem.ReceiverConfig, s Setting) (Outcome, error) {
+	first, err := decodeOnce(ctx, open, config, s)
+	if err != nil || first.CPU > brief {
+		return first, err
+	}
+	second, err := decodeOnce(ctx, open, config, s)
+	first.CPU = min(first.CPU, second.CPU)
+	return first, err
+}
+
+func decodeOnce(ctx context.Context, open func() (radio.Source, error), config modem.ReceiverConfig, s Setting) (Outcome, error) {
 	o := Outcome{Setting: s}
+	source, err := open()
+	if err != nil {
+		return o, err
+	}
 	config.Profile = s.Profile
 	receiver, err := modem.NewReceiver(source, config)
 	if err != nil {
