@@ -62,9 +62,15 @@ func after(first context.Context, d time.Duration) context.Context {
 	return ctx
 }
 
-// watch runs an observer beside the work.
-func (l *life) watch(observe func(context.Context)) {
-	l.watchers.Go(func() { observe(l.watching) })
+// watch runs an observer beside the work. Calling stop ends it before the others, and waits for it.
+func (l *life) watch(observe func(context.Context)) (stop func()) {
+	ctx, cancel := context.WithCancel(l.watching)
+	done := make(chan struct{})
+	l.watchers.Go(func() {
+		defer close(done)
+		observe(ctx)
+	})
+	return func() { cancel(); <-done }
 }
 
 func (l *life) signalled() bool { return l.signal.Err() != nil }

@@ -133,7 +133,8 @@ func (m *monitor) start() {
 	if m.listener == nil {
 		return
 	}
-	m.env.Log.Info().Str("url", fmt.Sprintf("http://%s/", m.listener.Addr())).Msg("serving the dashboard")
+	m.env.Log.Info().Str("url", m.url()).Msg("serving the dashboard")
+	l.watch(m.dashboard.KeepHistory)
 	l.watch(func(ctx context.Context) {
 		pages := service.Pages{Dashboard: m.dashboard, Metrics: m.metrics, Health: m.health}
 		if err := service.Serve(ctx, m.listener, pages, events); err != nil {
@@ -141,6 +142,8 @@ func (m *monitor) start() {
 		}
 	})
 }
+
+func (m *monitor) url() string { return fmt.Sprintf("http://%s/", m.listener.Addr()) }
 
 // radioStatus is always connected for what is not a device.
 func radioStatus(stream interface{ Info() radio.Info }) radio.Status {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/ofdmlink/ofdmlink/internal/app/device"
 	"github.com/ofdmlink/ofdmlink/internal/app/options"
@@ -56,6 +57,8 @@ type reception struct {
 	places *places
 	// sent is the simulated transmitter's count, once it has ended.
 	sent int64
+	// finished is set while a recording that has ended is on show.
+	finished atomic.Bool
 }
 
 // loopback receives a test pattern from the simulated radio. The transmitter
@@ -92,21 +95,37 @@ func (r *reception) run(source radio.Source, receive func() error) error {
 	}
 	announce(r.env, "receiving", &r.options.Common, source.Info())
 	r.monitor.showReceiver(r.receiver.Receiver, r.snapshot)
+	stays := staysOpen(r.options)
+	if stays {
+		defer r.monitor.dashboard.KeepRecording()()
+	}
 	r.monitor.start()
-	l.watch(func(ctx context.Context) { status.Watch(ctx, r.env, true, r.snapshot) })
-
-	l.watch(r.scout.Watch)
+	stopStatus := l.watch(func(ctx context.Context) { status.Watch(ctx, r.env, true, r.snapshot) })
+	stopScout := l.watch(r.scout.Watch)
 
 	err := l.excuseDevice(r.env, source.Info(), receive())
 	if err != nil {
 		l.stop()
 	}
 	err = errors.Join(err, r.delivery.close())
-	l.stopWatching()
-	if r.receiver.Stats().Frames == 0 && err == nil {
-		r.scout.Look(l.signal)
+	stopStatus()
+	stopScout()
+	final, err := r.conclude(err)
+	if err != nil || l.asked.Err() != nil {
+		return cli.Failed(err)
 	}
-	final := r.snapshot()
+	if stays {
+		r.review()
+	}
+	return r.delivery.verdict(final)
+}
+
+// conclude logs the summary and writes the report. It takes the run's error, and adds its own.
+func (r *reception) conclude(err error) (final status.Reception, _ error) {
+	if r.receiver.Stats().Frames == 0 && err == nil {
+		r.scout.Look(r.life.signal)
+	}
+	final = r.snapshot()
 	if final.Ignored == 0 {
 		final.Missing = max(final.Missing, r.sent-final.Packets)
 	}
@@ -117,10 +136,7 @@ func (r *reception) run(source radio.Source, receive func() error) error {
 	if r.survey != nil {
 		err = errors.Join(err, writeReport(r.env, r.survey, r.options.Report))
 	}
-	if err != nil || l.asked.Err() != nil {
-		return cli.Failed(err)
-	}
-	return r.delivery.verdict(final)
+	return final, err
 }
 
 // prepare creates the outputs last, when nothing else can be refused.
@@ -181,7 +197,7 @@ func (r *reception) snapshot() status.Reception {
 }
 
 func (r *reception) pulse() service.Pulse {
-	return service.Pulse{Samples: r.receiver.Stats().Samples, Lost: !radioStatus(r.receiver.source).Connected}
+	return service.Pulse{Samples: r.receiver.Stats().Samples, Idle: r.finished.Load(), Lost: !radioStatus(r.receiver.source).Connected}
 }
 
 func (r *reception) hint() string               { return r.snapshot().Cause }

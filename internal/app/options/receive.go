@@ -31,6 +31,8 @@ type Receive struct {
 	Impulses string
 	// Report is the folder for the survey of the link.
 	Report string
+	// StayOpen keeps the dashboard of a recording open after its end.
+	StayOpen bool
 	// From, if not empty, lists the stations to deliver.
 	From []string
 }
@@ -54,6 +56,7 @@ func (r *Receive) AddFlags(cmd *cobra.Command) {
 	r.addReceiver("")
 	r.addTransmitter(cmd, "on sim: ")
 	r.addOperation(cmd)
+	f.BoolVar(&r.StayOpen, "stay-open", true, "with --http and a recording, wait at its end, so that its frames can be stepped through")
 }
 
 func (c *Common) addGainStages(r *device.Config) {

@@ -133,6 +133,8 @@ func runLink(t *testing.T, rx, tx *Dashboard, snr float64) {
 
 	var running sync.WaitGroup
 	t.Cleanup(running.Wait)
+	running.Go(func() { rx.KeepHistory(t.Context()) })
+	running.Go(func() { tx.KeepHistory(t.Context()) })
 	running.Go(func() {
 		if err := receiver.Run(t.Context(), func(f *modem.Frame) error { rx.Frame(f); return nil }); err != nil {
 			t.Error(err)
@@ -155,7 +157,7 @@ func TestPage(t *testing.T) {
 	p.shows("readings", `SNR\s+1[3-6]\.\d dB`)
 	p.shows("stages", `Packets delivered\s+[1-9]`)
 	p.shows("counters", `files saved\s+1,234`)
-	p.draws("spectrum", "waterfall", "constellation", "response", "snr", "errors")
+	p.draws("spectrum", "waterfall", "constellation", "response", "impulse", "snr", "errors")
 	p.picture("receiving")
 
 	must(t, chromedp.Do(p.ctx, chromedp.EmulateViewport(360, 740)))
@@ -191,6 +193,54 @@ func TestPage(t *testing.T) {
 	p.shows("readings", `16qam-1/2, boost 8.0 dB[^]*11.0 dB at the peer`)
 	deaf.ShowLink(steadyLink{State: link.Lost, Peer: "BOB"})
 	p.shows("status", "BOB is silent")
+
+	p.showsStations()
+	p.showsHistoryWhenLate()
+	p.stepsThroughARecording()
+}
+
+func (p *page) showsStations() {
+	p.await(`!document.getElementById("stations-panel").checkVisibility()`)
+	p.daemon.Store(New(Config{Stations: func() []Station {
+		return []Station{{Name: "AA1A", Packets: 1200, Missing: 3, Files: 2, SNR: -1.26, MCS: "bpsk-1/3"}, {Name: "<i>B</i>", Silence: 300}}
+	}}))
+	p.shows("stations", `^AA1A\s+1,200\s+3\s+2\s+−1.3 dB\s+bpsk-1/3\s+now\s+<i>B</i>\s+0\s.*5 min ago`)
+	p.await(`[...document.querySelectorAll("#stations .bad")].map((cell) => cell.innerText).join() == "3"`)
+}
+
+// showsHistoryWhenLate opens a run whose frames all came and went unwatched.
+func (p *page) showsHistoryWhenLate() {
+	d := New(Config{Command: "late"})
+	d.started = d.started.Add(-time.Hour)
+	d.ShowReceiver(&fakeReceiver{})
+	for second := range int64(3500) {
+		n := min(second, 1000)
+		d.history.add(mark{Time: float64(second), Packets: 9 * n, Missing: n, Frames: 10 * n, SNRSum: 120 * float64(n)})
+	}
+	p.daemon.Store(d)
+	p.shows("command", "late")
+	p.draws("snr", "errors")
+}
+
+func (p *page) stepsThroughARecording() {
+	d := keptRecording(p.t)
+	p.daemon.Store(d)
+	p.shows("status", "Finished")
+	p.shows("place", "Frame 1 of 12, at 0.00")
+	p.draws("spectrum", "waterfall", "constellation", "response", "impulse", "snr", "errors")
+
+	click := func(id string) { must(p.t, chromedp.Do(p.ctx, chromedp.Click("#"+id))) }
+	click("next")
+	p.shows("readings", `Packet 1\s+Delivered[^]*Delay spread\s+[12]\.\d\d µs`)
+	click("next-failed")
+	p.shows("readings", `Packet 8\s+Failed`)
+	p.shows("constellation-note", "256qam-7/8, failed its CRC")
+	p.await(`document.getElementById("next-failed").disabled`)
+	p.picture("recording")
+	p.await(`document.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowLeft"}))`)
+	p.shows("place", "Frame 8 of 12")
+	click("snr") // in its middle
+	p.shows("place", "Frame [67] of 12")
 }
 
 type steadyLink link.Stats

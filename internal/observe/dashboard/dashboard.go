@@ -4,11 +4,12 @@
 //	d := dashboard.New(dashboard.Config{Command: "ofdmrx", Hint: hint})
 //	receiver, err := modem.NewReceiver(d.TapSource(source), config)
 //	d.ShowReceiver(receiver)
+//	go d.KeepHistory(ctx)
 //	mux.Handle("/", d)
 //	err = receiver.Run(ctx, func(f *modem.Frame) error { d.Frame(f); … })
 //
-// The page polls, and keeps its own history. So the signal path never waits for
-// a client, and between visits the taps and Frame only test a flag.
+// The page polls, so the signal path never waits for a client. Between visits the
+// taps only test a flag and Frame only counts, unless a recording is being kept.
 package dashboard
 
 import (
@@ -17,6 +18,7 @@ import (
 	"encoding/json"
 	"io/fs"
 	"net/http"
+	"strconv"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -79,8 +81,7 @@ type Transmitter interface {
 	Stats() modem.TransmitterStats
 }
 
-// Dashboard is the handler for "/". All its methods are safe at any time, and
-// it has nothing to close.
+// Dashboard is the handler for "/". Its methods are safe at any time, but for KeepRecording.
 type Dashboard struct {
 	config  Config
 	run     string
@@ -88,6 +89,10 @@ type Dashboard struct {
 	files   http.Handler
 	watched atomic.Bool
 	frames  frameLog
+	history history
+	// archive is nil unless a recording is kept.
+	archive  *archive
+	finished atomic.Bool
 
 	mu          sync.Mutex
 	polled      time.Time
@@ -121,8 +126,9 @@ func (d *Dashboard) ShowTransmitter(t Transmitter) {
 
 // Frame takes each of the receiver's frames, and does not keep f.
 func (d *Dashboard) Frame(f *modem.Frame) {
-	if d.watched.Load() {
-		d.frames.add(f)
+	d.frames.add(f, d.watched.Load())
+	if d.archive != nil {
+		d.archive.add(f)
 	}
 }
 
@@ -138,11 +144,23 @@ func (d *Dashboard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "the dashboard is read-only", http.StatusMethodNotAllowed)
 	case r.URL.Path == "/state.json":
 		d.renewLease()
-		header.Set("Content-Type", "application/json")
-		_ = json.NewEncoder(w).Encode(d.state()) // fails only if the client has gone
+		s := d.state()
+		if since, err := strconv.ParseFloat(r.FormValue("since"), 64); err == nil {
+			s.History = d.history.after(since)
+		}
+		serveJSON(w, s)
+	case r.URL.Path == "/recording.json" && d.finished.Load():
+		serveJSON(w, d.recording())
+	case r.URL.Path == "/frame.json" && d.finished.Load():
+		d.serveFrame(w, r)
 	default:
 		d.files.ServeHTTP(w, r)
 	}
+}
+
+func serveJSON[T state | recordingState | steppedFrame](w http.ResponseWriter, answer T) {
+	w.Header().Set("Content-Type", "application/json")
+	_ = json.NewEncoder(w).Encode(answer) // fails only if the client has gone
 }
 
 func (d *Dashboard) renewLease() {

@@ -8,22 +8,33 @@ import (
 	"github.com/ofdmlink/ofdmlink/modem"
 )
 
-// frameState is the latest frame, and sums from which the page takes the mean
-// SNR between any two of its polls.
+// figures are a frame's measurements.
+type figures struct {
+	OK          bool    `json:"ok"`
+	MCS         string  `json:"mcs"`
+	SNR         float64 `json:"snr"`
+	CFO         float64 `json:"cfo"`
+	ClockPPM    float64 `json:"clockPPM"`
+	Iterations  int     `json:"iterations"`
+	DelaySpread float64 `json:"delaySpread"` // microseconds
+}
+
+func figuresOf(f *modem.Frame) figures {
+	return figures{
+		OK: f.OK, MCS: f.MCS, SNR: finite(f.SNR), CFO: finite(f.CFO), ClockPPM: finite(f.ClockPPM),
+		Iterations: f.Iterations, DelaySpread: microseconds(f.DelaySpread),
+	}
+}
+
+func microseconds(d time.Duration) float64 { return float64(d) / float64(time.Microsecond) }
+
+// frameState is the latest frame, with sums over all.
 type frameState struct {
 	Count  int64   `json:"count"`
 	SNRSum float64 `json:"snrSum"`
-
-	Age        float64 `json:"age"` // seconds
-	OK         bool    `json:"ok"`
-	MCS        string  `json:"mcs"`
-	SNR        float64 `json:"snr"`
-	CFO        float64 `json:"cfo"`
-	ClockPPM   float64 `json:"clockPPM"`
-	Iterations int     `json:"iterations"`
-
-	Constellation [][2]float32 `json:"constellation"`
-	ResponseDB    []float32    `json:"responseDB"`
+	Age    float64 `json:"age"` // seconds
+	figures
+	plots
 }
 
 // frameLog only copies on the receiver's time, and converts on a client's.
@@ -32,24 +43,28 @@ type frameLog struct {
 	latest                  frameState
 	arrived                 time.Time // zero if latest is forgotten
 	constellation, response []complex64
+	paths                   []modem.Path
 }
 
-func (l *frameLog) add(f *modem.Frame) {
+// add only counts a frame that nobody watches.
+func (l *frameLog) add(f *modem.Frame, watched bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.latest = frameState{
-		Count:      l.latest.Count + 1,
-		SNRSum:     l.latest.SNRSum + finite(f.SNR),
-		OK:         f.OK,
-		MCS:        f.MCS,
-		SNR:        finite(f.SNR),
-		CFO:        finite(f.CFO),
-		ClockPPM:   finite(f.ClockPPM),
-		Iterations: f.Iterations,
+	l.latest.Count++
+	l.latest.SNRSum += finite(f.SNR)
+	if !watched {
+		return
 	}
-	l.arrived = time.Now()
+	l.latest.figures, l.arrived = figuresOf(f), time.Now()
 	l.constellation = append(l.constellation[:0], f.Constellation...)
 	l.response = append(l.response[:0], f.Response...)
+	l.paths = append(l.paths[:0], f.Paths...)
+}
+
+func (l *frameLog) sums() (count int64, snr float64) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.latest.Count, l.latest.SNRSum
 }
 
 func (l *frameLog) forget() {
@@ -62,24 +77,12 @@ func (l *frameLog) forget() {
 func (l *frameLog) state() *frameState {
 	l.mu.Lock()
 	s, arrived := l.latest, l.arrived
-	constellation, response := slices.Clone(l.constellation), slices.Clone(l.response)
+	f := modem.Frame{Constellation: slices.Clone(l.constellation), Response: slices.Clone(l.response), Paths: slices.Clone(l.paths)}
 	l.mu.Unlock()
 	if arrived.IsZero() {
 		return nil
 	}
-
-	s.Age = time.Since(arrived).Seconds()
-	s.Constellation = make([][2]float32, len(constellation))
-	for i, x := range constellation {
-		s.Constellation[i] = [2]float32{rounded(float64(real(x)), 100), rounded(float64(imag(x)), 100)}
-	}
-	var mean float64
-	for _, h := range response {
-		mean += power(h) / float64(len(response))
-	}
-	s.ResponseDB = make([]float32, len(response))
-	for i, h := range response {
-		s.ResponseDB[i] = decibels(power(h) / mean)
-	}
+	s.Age, s.plots = time.Since(arrived).Seconds(), newPlots()
+	s.set(&f)
 	return &s
 }

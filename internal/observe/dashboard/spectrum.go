@@ -42,13 +42,14 @@ type analyser struct {
 	plan        *fft.Plan
 	window      []float64
 	segment     []complex64
-	pause, skip int // the mean number of samples between segments, and those left now
+	pause, skip int   // the mean number of samples between segments, and those left now
+	position    int64 // of the next feed, in samples that were watched
 
-	mu       sync.Mutex
-	power    [bins]float64
-	segments int
-	swept    time.Time
-	latest   spectrum
+	mu     sync.Mutex
+	sum    spectrumSum
+	whole  *spectrogram // nil unless a recording is kept
+	swept  time.Time
+	latest spectrum
 }
 
 func newAnalyser(info radio.Info, watched *atomic.Bool) *analyser {
@@ -79,39 +80,36 @@ func (a *analyser) feed(samples []complex64) {
 		weight := float32(a.window[len(a.segment)])
 		a.segment = append(a.segment, samples[i*a.channels]*complex(weight, 0))
 		if len(a.segment) == bins {
-			a.accumulate()
+			a.accumulate(a.position + int64(i))
 			a.segment = a.segment[:0]
 			// A fixed pause could fall on the same parts of every burst.
 			i += a.pause/2 + rand.IntN(a.pause+1)
 		}
 	}
-	a.skip = i - count
+	a.skip, a.position = i-count, a.position+int64(count)
 }
 
-func (a *analyser) accumulate() {
+func (a *analyser) accumulate(position int64) {
 	if energy := vec.Energy(a.segment); !(energy < math.MaxFloat32) {
 		return // one NaN would blank the whole sweep
 	}
 	a.plan.Forward(a.segment, a.segment)
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	for k, x := range a.segment {
-		a.power[(k+bins/2)%bins] += power(x)
+	a.sum.add(a.segment)
+	if a.whole != nil {
+		a.whole.rowAt(position).add(a.segment)
 	}
-	a.segments++
 }
 
 // spectrum returns the latest sweep. Its slice is never written to again.
 func (a *analyser) spectrum() *spectrum {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if a.segments > 0 && time.Since(a.swept) >= sweepTime {
+	if a.sum.segments > 0 && time.Since(a.swept) >= sweepTime {
 		a.latest.Sweep++
-		a.latest.DB = make([]float32, bins)
-		for k, sum := range a.power {
-			a.latest.DB[k] = decibels(sum / float64(a.segments))
-		}
-		a.power, a.segments, a.swept = [bins]float64{}, 0, time.Now()
+		a.latest.DB = a.sum.decibels()
+		a.sum, a.swept = spectrumSum{}, time.Now()
 	}
 	latest := a.latest
 	return &latest
@@ -120,7 +118,7 @@ func (a *analyser) spectrum() *spectrum {
 func (a *analyser) forget() {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.power, a.segments, a.latest.DB = [bins]float64{}, 0, nil
+	a.sum, a.latest.DB = spectrumSum{}, nil
 }
 
 func power(x complex64) float64 {

@@ -16,6 +16,10 @@ type state struct {
 	Run     string  `json:"run"`    // a change means a restart
 	Uptime  float64 `json:"uptime"` // seconds
 	Hint    string  `json:"hint"`
+	// Finished means that there is a recording to step through.
+	Finished bool `json:"finished"`
+	// History has the marks after the time that the poll names.
+	History []mark `json:"history,omitempty"`
 
 	Spectrum    *spectrum         `json:"spectrum"`
 	Receiver    *receiverState    `json:"receiver"`
@@ -55,13 +59,14 @@ func (d *Dashboard) state() state {
 	d.mu.Unlock()
 
 	s := state{
-		Command: d.config.Command,
-		Radio:   d.config.Radio,
-		Profile: d.config.Profile,
-		Version: version.String(),
-		Run:     d.run,
-		Link:    linkStateOf(link),
-		Uptime:  time.Since(d.started).Seconds(),
+		Command:  d.config.Command,
+		Radio:    d.config.Radio,
+		Profile:  d.config.Profile,
+		Version:  version.String(),
+		Run:      d.run,
+		Finished: d.finished.Load(),
+		Link:     linkStateOf(link),
+		Uptime:   time.Since(d.started).Seconds(),
 	}
 	if d.config.Hint != nil {
 		s.Hint = d.config.Hint()

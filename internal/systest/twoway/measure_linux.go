@@ -47,7 +47,7 @@ func (r *Rig) serveIperf() (*process, error) {
 
 func (r *Rig) transfer(length time.Duration) (float64, error) {
 	// iperf3 counts whole blocks, and its usual ones would take a slow link many seconds.
-	out, err := r.run(fmt.Sprintf("timeout %.0f iperf3 --client %s --json --length 4K --time %.0f", (length+patience).Seconds(), FarIPv4, length.Seconds()))
+	out, err := r.run(fmt.Sprintf("timeout %.0f iperf3 --client %s --json --length 4K --time %.0f", (length + patience).Seconds(), FarIPv4, length.Seconds()))
 	if err != nil {
 		return 0, err
 	}

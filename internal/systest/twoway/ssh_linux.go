@@ -54,7 +54,7 @@ func (r *Rig) write(name string, data []byte) error {
 // Login runs a command over ssh, and returns how long that took.
 func (r *Rig) Login() (time.Duration, error) {
 	began := time.Now()
-	out, err := r.run("ssh -F ssh_config "+FarIPv4+" echo $SSH_CONNECTION")
+	out, err := r.run("ssh -F ssh_config " + FarIPv4 + " echo $SSH_CONNECTION")
 	if err == nil && !bytes.Contains(out, []byte(FarIPv4+" 22")) {
 		err = fmt.Errorf("the login answered %q", out)
 	}
@@ -69,7 +69,7 @@ func (r *Rig) Copy(size int) (time.Duration, error) {
 		return 0, err
 	}
 	began := time.Now()
-	if _, err := r.run("scp -F ssh_config original "+FarIPv4+":"+copied); err != nil {
+	if _, err := r.run("scp -F ssh_config original " + FarIPv4 + ":" + copied); err != nil {
 		return 0, err
 	}
 	took := time.Since(began)

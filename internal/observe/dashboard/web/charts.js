@@ -1,6 +1,6 @@
 // The charts of frames and of history.
 
-import { duration } from "./format.js";
+import { duration, fixed } from "./format.js";
 import { Plot } from "./plot.js";
 
 const NO_FRAMES = "Waiting for a frame";
@@ -20,7 +20,7 @@ export class Constellation {
       plot.message(NO_FRAMES);
       return;
     }
-    if (frame.count !== this.#frames.at(-1)?.count) {
+    if (!this.#frames.length || frame.count !== this.#frames.at(-1).count) {
       this.#frames = [...this.#frames.filter(({ mcs }) => mcs === frame.mcs), frame].slice(-AFTERGLOW);
     }
     plot.axes();
@@ -28,7 +28,7 @@ export class Constellation {
       plot.dots(constellation, ok ? "signal" : "bad", { alpha: 0.6 * fade(frame) });
     }
     const age = frame.age > STALE && `${duration(frame.age)} ago`;
-    note.textContent = [frame.mcs, !frame.ok && "failed its CRC", age].filter(Boolean).join(", ");
+    note.textContent = [frame.mcs, !frame.ok && (frame.rejected || "failed its CRC"), age].filter(Boolean).join(", ");
   }
 }
 
@@ -40,8 +40,23 @@ export function drawResponse(frame) {
     .line(db.map((y, k) => [k - half, y]), "signal", { shade: 0.14 * fade(frame), alpha: fade(frame) });
 }
 
-function timePlot(id, history, y) {
-  return new Plot(id, [-history.span, 0], y).axes((t) => (t ? `−${-t} s` : "now"));
+export class Impulse {
+  #latest = 5; // µs; it only grows, so that the axis holds still
+
+  draw(frame) {
+    const paths = frame?.paths ?? [], FLOOR = -30;
+    document.getElementById("impulse-note").textContent = `dB by µs${paths.length ? `, spread ${fixed(frame.delaySpread, 2)}` : ""}`;
+    if (!paths.length) return new Plot("impulse").message(NO_FRAMES);
+    this.#latest = Math.max(this.#latest, ...paths.map(([delay]) => delay));
+    const plot = new Plot("impulse", [-0.05 * this.#latest, 1.1 * this.#latest], [FLOOR, 5]).axes();
+    for (const [delay, db] of paths) plot.line([[delay, FLOOR], [delay, db]], "signal", { alpha: fade(frame) });
+    plot.dots(paths, "signal", { size: 5, alpha: fade(frame) });
+  }
+}
+
+function timePlot(id, { span }, y) {
+  const [unit, name] = span > 7200 ? [3600, "h"] : span > 300 ? [60, "min"] : [1, "s"];
+  return new Plot(id, [-span, 0], y).axes((t) => (t ? `−${-t} ${name}` : "now"), unit);
 }
 
 // series lists [from, to, value] for the intervals that have a value.
@@ -53,12 +68,12 @@ function series(history, now, value) {
 
 const values = (bars) => bars.map(([, , y]) => y);
 
+export const snrRange = (snrs) => [Math.floor(Math.min(...snrs) / 5 - 0.5) * 5, Math.ceil(Math.max(...snrs) / 5 + 0.5) * 5];
+
 export function drawSNR(history, now) {
   const bars = series(history, now, ({ snr }) => snr);
   if (!bars.length) return new Plot("snr").message(NO_FRAMES);
-  const low = Math.floor(Math.min(...values(bars)) / 5 - 0.5) * 5;
-  const high = Math.ceil(Math.max(...values(bars)) / 5 + 0.5) * 5;
-  const plot = timePlot("snr", history, [low, high]);
+  const plot = timePlot("snr", history, snrRange(values(bars)));
   // The line breaks where there were no frames.
   const runs = [];
   bars.forEach(([from, to, y], i) => {
@@ -71,10 +86,16 @@ export function drawSNR(history, now) {
 export function drawErrors(history, now) {
   const bars = series(history, now, ({ packets, missing }) => 100 * missing / (packets + missing));
   if (!bars.length) return new Plot("errors").message("Waiting for a packet");
+  errorPlot(bars, (y) => timePlot("errors", history, y));
+}
+
+// errorPlot draws percentages on the plot that newPlot gives for their range.
+export function errorPlot(bars, newPlot) {
   const worst = Math.max(...values(bars));
-  const plot = timePlot("errors", history, [0, [10, 20, 50].find((top) => top >= worst) ?? 100]);
+  const plot = newPlot([0, [10, 20, 50].find((top) => top >= worst) ?? 100]);
   plot.bars(bars.filter(([, , y]) => y <= 0), "good");
   plot.bars(bars.filter(([, , y]) => y > 0), "bad");
+  return plot;
 }
 
 export function drawSent(history, now) {

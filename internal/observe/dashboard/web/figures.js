@@ -42,10 +42,6 @@ export function showFigures(state, history) {
   showBanner("hint", state.hint);
   showStatus(...status(state, history));
 
-  const readings = state.link ? linkReadings(state, history)
-    : receiver ? receiverReadings(receiver, history) : transmitter ? transmitterReadings(transmitter, history) : [];
-  fill("readings", ...readings.map(([label, value, detail, tone = ""]) =>
-    element("div", "", element("dt", "", label), element("dd", `value ${tone}`, value), element("dd", "detail", detail))));
   fill("stages", ...(receiver?.stages ?? []).map(stage));
   fill("stations", ...(state.stations ?? []).map(stationRow));
   document.getElementById("stations-panel").hidden = !state.stations?.length;
@@ -55,7 +51,39 @@ export function showFigures(state, history) {
   document.getElementById("counters-panel").hidden = !counters.length;
 }
 
-function status({ link, receiver, transmitter, hint }, history) {
+function fillReadings(readings) {
+  fill("readings", ...readings.map(([label, value, detail, tone = ""]) =>
+    element("div", "", element("dt", "", label), element("dd", `value ${tone}`, value), element("dd", "detail", detail))));
+}
+
+export function showReadings(state, history) {
+  const { link, receiver, transmitter } = state;
+  fillReadings(link ? linkReadings(state, history)
+    : receiver ? receiverReadings(receiver, history) : transmitter ? transmitterReadings(transmitter, history) : []);
+}
+
+// showFrame describes one frame of a finished recording, if it has any, and then the whole.
+export function showFrame(frame, { frames, seconds }, { packets, missing, bytes }) {
+  fill("place", frame ? `Frame ${count(frame.index + 1)} of ${count(frames)}, at ${fixed(frame.time, 3)} s` : "No frame");
+  fillReadings([
+    ...(frame ? frameReadings(frame) : []),
+    ["Packet errors", known(missing / (packets + missing), percent), `${count(missing)} of ${count(packets + missing)} in all`],
+    ["Received", si(bytes, "B"), `in ${fixed(seconds, 2)} s of recording`],
+  ]);
+}
+
+function frameReadings({ ok, rejected, seq, bytes, station, profile, snr, iterations, cfo, clockPPM, delaySpread, paths }) {
+  return [
+    [`Packet ${seq}`, ok ? "Delivered" : rejected ? "Rejected" : "Failed",
+      [rejected, si(bytes, "B", 4), profile, station && `from ${station}`].filter(Boolean).join(", "), ok ? "good" : "bad"],
+    ["SNR", `${fixed(snr, 1)} dB`, `decoder iterations: ${iterations}`],
+    ["Carrier offset", `${signed(cfo / 1000, 2)} kHz`, `clock ${signed(clockPPM, 0)} ppm`],
+    ["Delay spread", `${fixed(delaySpread, 2)} µs`, `paths: ${paths.length}`],
+  ];
+}
+
+function status({ link, receiver, transmitter, hint, finished }, history) {
+  if (finished) return ["Finished", hint ? "warn" : ""];
   if (link) return { up: [`Linked with ${link.peer}`, "good"], lost: [`${link.peer} is silent`, "bad"] }[link.state] ?? ["Calling", "warn"];
   if (!history.intervals.length || !(receiver || transmitter)) return ["Connected", ""];
   if (!receiver) return history.rate("sentPackets") > 0 ? ["Sending", "good"] : ["Idle", ""];

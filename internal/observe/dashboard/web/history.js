@@ -1,39 +1,28 @@
-// The daemon keeps only running totals. History cuts them into intervals, from
-// the time that the page was opened.
+// The daemon notes its running totals twice a second, and thins the old ones out.
+// History cuts them into intervals.
 
-const INTERVAL = 0.5; // seconds
-const KEPT = 600;
+const MOST = 2400; // intervals, after which the daemon's thinner list is fetched
 
 export class History {
   intervals = [];
   #last = null;
 
-  add(state) {
-    const rx = state.receiver, tx = state.transmitter, last = this.#last;
-    const now = {
-      time: state.uptime,
-      packets: rx?.packets ?? 0,
-      missing: rx?.missing ?? 0,
-      bytes: rx?.bytes ?? 0,
-      frames: rx?.frame?.count ?? last?.frames ?? NaN,
-      snrSum: rx?.frame?.snrSum ?? last?.snrSum ?? NaN,
-      sentPackets: tx?.packets ?? 0,
-      sentBytes: tx?.bytes ?? 0,
-      airTime: tx?.airTime ?? 0,
-      acknowledged: state.link?.acknowledged ?? 0,
-      received: state.link?.received ?? 0,
-      bursts: state.link?.bursts ?? 0,
-      burstsLost: state.link?.burstsLost ?? 0,
-    };
-    if (last && now.time - last.time < INTERVAL) return;
-    this.#last = now;
-    if (!last) return;
+  // since is the time after which marks are wanted.
+  get since() {
+    return this.#last && this.intervals.length < MOST ? this.#last.time : -1;
+  }
 
-    const change = Object.fromEntries(Object.keys(now).map((key) => [key, now[key] - last[key]]));
-    // The very first frame has no earlier sum to be taken from.
-    const snr = Number.isNaN(last.frames) ? rx?.frame?.snr ?? NaN : change.snrSum / change.frames;
-    this.intervals.push({ ...change, snr, end: now.time });
-    this.intervals = this.intervals.filter((interval) => interval.end > now.time - KEPT);
+  // add takes the answer to a request for the marks after a time.
+  add(marks, since) {
+    if (since !== this.since) return;
+    if (since < 0) [this.intervals, this.#last] = [[], null];
+    for (const now of marks) {
+      const last = this.#last;
+      this.#last = now;
+      if (!last) continue;
+      const change = Object.fromEntries(Object.keys(now).map((key) => [key, now[key] - last[key]]));
+      this.intervals.push({ ...change, snr: change.snrSum / change.frames, end: now.time });
+    }
   }
 
   // recent sums a field over the last seconds.
@@ -50,7 +39,7 @@ export class History {
 
   // span is the number of seconds that a chart needs to show it all.
   get span() {
-    const length = this.recent("time", KEPT);
-    return [30, 60, 120, 300].find((span) => span >= length) ?? KEPT;
+    const length = this.#last?.time ?? 0;
+    return [30, 60, 120, 300, 600, 1200, 1800].find((span) => span >= length) ?? 3600 * Math.ceil(length / 3600);
   }
 }

@@ -1,17 +1,21 @@
 // Polls the daemon and draws each answer.
 
-import { Constellation, drawErrors, drawResponse, drawSNR, drawSent } from "./charts.js";
-import { showBanner, showFigures, showStatus } from "./figures.js";
+import { ask } from "./ask.js";
+import { Constellation, Impulse, drawErrors, drawResponse, drawSNR, drawSent } from "./charts.js";
+import { showBanner, showFigures, showReadings, showStatus } from "./figures.js";
 import { History } from "./history.js";
+import { Review } from "./review.js";
 import { Spectrum } from "./spectrum.js";
 
-const POLL = 150, RETRY = 1000, TIMEOUT = 4000; // milliseconds
+const POLL = 150, RETRY = 1000; // milliseconds
 
 // View is all that the page knows about one run of the daemon.
 class View {
-  #history = new History();
+  history = new History();
+  review = null;
   #spectrum = new Spectrum();
   #constellation = new Constellation();
+  #impulse = new Impulse();
 
   constructor(run) {
     this.run = run;
@@ -21,27 +25,20 @@ class View {
     const { receiver, transmitter, uptime } = state;
     document.body.classList.toggle("has-receiver", Boolean(receiver));
     document.body.classList.toggle("transmitter-only", Boolean(transmitter && !receiver));
-    this.#history.add(state);
-    showFigures(state, this.#history);
+    document.body.classList.toggle("finished", Boolean(this.review));
+    showFigures(state, this.history);
+    if (this.review) return this.review.show(state);
+    showReadings(state, this.history);
     this.#spectrum.draw(state.spectrum);
     if (receiver) {
       this.#constellation.draw(receiver.frame);
       drawResponse(receiver.frame);
-      drawSNR(this.#history, uptime);
-      drawErrors(this.#history, uptime);
+      this.#impulse.draw(receiver.frame);
+      drawSNR(this.history, uptime);
+      drawErrors(this.history, uptime);
     } else if (transmitter) {
-      drawSent(this.#history, uptime);
+      drawSent(this.history, uptime);
     }
-  }
-}
-
-// poll gives null if the daemon does not answer.
-async function poll() {
-  try {
-    const response = await fetch("state.json", { signal: AbortSignal.timeout(TIMEOUT) });
-    return response.ok ? await response.json() : null;
-  } catch {
-    return null;
   }
 }
 
@@ -51,8 +48,10 @@ let heard = new Date();
 async function refresh() {
   // A hidden tab does not ask, so the daemon does no work for it.
   if (document.hidden) return setTimeout(refresh, RETRY);
-  const state = await poll();
-  setTimeout(refresh, state ? POLL : RETRY);
+  const since = view?.history.since ?? -1;
+  const state = await ask(`state.json?since=${since}`);
+  const recording = state?.finished && !(view?.run === state.run && view.review) && await ask("recording.json");
+  setTimeout(refresh, state && !state.finished ? POLL : RETRY);
 
   document.body.classList.toggle("gone", !state);
   if (!state) {
@@ -63,7 +62,12 @@ async function refresh() {
   }
   heard = new Date();
   showBanner("gone", "");
-  if (view?.run !== state.run) view = new View(state.run);
+  if (view?.run !== state.run) {
+    view?.review?.close();
+    view = new View(state.run);
+  }
+  if (recording) view.review = new Review(recording);
+  view.history.add(state.history ?? [], since);
   view.show(state);
 }
 

@@ -51,10 +51,11 @@ export class Plot {
     return this.top + (high - value) / (high - low) * this.height;
   }
 
-  axes(xLabel = plain) {
+  // The ticks of x are round numbers of xUnit.
+  axes(xLabel = plain, xUnit = 1) {
     const c = this.context;
-    for (const value of ticks(this.xRange, Math.min(this.width / 48, 12))) {
-      const x = Math.round(this.x(value)), label = xLabel(value);
+    for (const value of ticks(this.xRange.map((x) => x / xUnit), Math.min(this.width / 48, 12))) {
+      const x = Math.round(this.x(value * xUnit)), label = xLabel(value);
       const limit = c.canvas.clientWidth - c.measureText(label).width / 2;
       c.fillStyle = colour("grid");
       c.fillRect(x, this.top, 1, this.height);
