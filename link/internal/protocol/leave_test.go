@@ -28,9 +28,11 @@ func (s *station) leaveWhenDone(t *testing.T, size int64) *reader {
 func TestTheLastAcknowledgementOutlastsAnOutage(t *testing.T) {
 	w := newWorld(1)
 	a, b := w.pair(Config{})
-	a.leaveWhenDone(t, 100_000)
-	r := b.leaveWhenDone(t, 0)
-	w.until(time.Minute, func() bool { return r.ended })
+	a.leaveWhenDone(t, 1_000_000)
+	b.leaveWhenDone(t, 0)
+	if w.until(time.Minute, func() bool { return b.leaving.begun }); a.Stream().Flushed() {
+		t.Fatal("the last acknowledgement has come too early for this test")
+	}
 	w.cut(10 * second)
 	if !w.until(3*second, func() bool { return a.Machine == nil && b.Machine == nil }) {
 		t.Errorf("%v and %v", a.events, b.events)
