@@ -1,7 +1,6 @@
 package modem
 
 import (
-	"context"
 	"errors"
 	"math"
 	"slices"
@@ -52,19 +51,9 @@ func newAcquisition(r *Receiver, w *width, pool jobTaker) *acquisition {
 	return a
 }
 
-func (a *acquisition) run(ctx context.Context) {
-	channels := a.r.info.Channels
-	for {
-		samples, lost := a.r.ring.Peek(readSize * channels)
-		if len(samples) == 0 {
-			break
-		}
-		a.take(samples, int64(len(samples)/channels), lost)
-		a.r.backlog.release(len(samples))
-		a.search()
-		a.report()
-	}
-	a.finish(ctx.Err() != nil)
+func (a *acquisition) consume(samples []complex64, lost int64) {
+	a.take(samples, int64(len(samples)/a.r.info.Channels), lost)
+	a.search()
 	a.report()
 }
 

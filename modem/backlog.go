@@ -26,9 +26,12 @@ type backlog struct {
 	due atomic.Int64
 }
 
-func newBacklog(r *ring.Ring, size int, info radio.Info) *backlog {
+func newBacklog(info radio.Info) *backlog {
+	// The ring rides out a stall of so many seconds.
+	const seconds, least, most = 0.25, 8 * readSize, 2 << 20
+	size := min(max(int(seconds*info.Rate), least), most/info.Channels) * info.Channels
 	perValue := float64(time.Second) / (info.Rate * float64(info.Channels))
-	return &backlog{ring: r, perValue: perValue, capacity: perValue * float64(size), epoch: time.Now()}
+	return &backlog{ring: ring.New(size), perValue: perValue, capacity: perValue * float64(size), epoch: time.Now()}
 }
 
 func (b *backlog) now() int64 { return int64(time.Since(b.epoch)) }
@@ -57,7 +60,7 @@ func (b *backlog) overload() float64 {
 func (b *backlog) awaitRoom(limit int) []complex64 {
 	for {
 		full := b.ring.Fill() == 1
-		if space := b.ring.Reserve(limit, false); len(space) > 0 || !full || b.overload() == 1 {
+		if space := b.ring.Reserve(limit); len(space) > 0 || !full || b.overload() == 1 {
 			return space
 		}
 		time.Sleep(backlogPoll)

@@ -32,6 +32,7 @@ type pool struct {
 	workers     sync.WaitGroup
 	// dropped counts the frames dropped since the last job was submitted.
 	dropped int
+	batch   batch
 }
 
 // workerGroup is some workers and the jobs that only they decode.
@@ -46,8 +47,16 @@ const (
 )
 
 func newPool(r *Receiver) *pool {
-	jobs := r.workers + spareJobs
+	jobs, batchJobs := r.workers+spareJobs, 1
+	if !r.info.Live && r.workers > 1 {
+		batchJobs = fullBatch
+		jobs += 2 * (fullBatch - 1)
+	}
 	p := &pool{r: r, order: make(chan *job, jobs+longJobs)}
+	p.batch.start(batchJobs, func(j *job) {
+		p.order <- j
+		j.group.work <- j
+	})
 	p.usual, p.long = p.newGroup(r.workers, jobs), p.newGroup(1, longJobs)
 	return p
 }
@@ -73,6 +82,9 @@ func (p *pool) take(samples int) *job {
 		free = p.long.free
 	}
 	if !p.r.info.Live {
+		if len(free) == 0 {
+			p.batch.flush()
+		}
 		return <-free
 	}
 	for p.r.backlog.overload() < dropAt {
@@ -93,11 +105,11 @@ func (p *pool) submit(j *job) {
 	j.burst.Hurry = p.r.info.Live && p.r.backlog.overload() > hurryAt
 	j.burst.Detail = p.r.detail.Load()
 	j.sound = j.burst.Detail || p.r.impulse.Load()
-	p.order <- j
-	j.group.work <- j
+	p.batch.add(j)
 }
 
 func (p *pool) close() {
+	p.batch.flush()
 	close(p.usual.work)
 	close(p.long.work)
 	p.workers.Wait()

@@ -3,7 +3,6 @@ package modem
 import (
 	"context"
 	"errors"
-	"io"
 	"iter"
 	"runtime"
 	"sync"
@@ -12,7 +11,6 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/internal/base/errkind"
 	"github.com/ofdmlink/ofdmlink/modem/internal/body"
-	"github.com/ofdmlink/ofdmlink/modem/internal/ring"
 	"github.com/ofdmlink/ofdmlink/radio"
 )
 
@@ -32,7 +30,7 @@ type ReceiverConfig struct {
 
 // Receiver turns a source's samples into frames:
 //
-//	source → ring → front end → acquisition → workers → frames in order
+//	source → ring, if live → front end → acquisition → workers → frames in order
 //
 // A live source is never held below real time. When time is short, frames first
 // get fewer iterations, and are then dropped whole and counted. Any other source
@@ -42,8 +40,7 @@ type Receiver struct {
 	workers int
 	source  radio.Source
 	info    radio.Info
-	ring    *ring.Ring
-	backlog *backlog
+	backlog *backlog // nil unless the source is live
 	// What holds a slice or a map is behind a pointer, so that a Receiver stays comparable.
 	widths *[]*width
 	sealer *body.Sealer
@@ -58,12 +55,6 @@ type Receiver struct {
 const (
 	maxWorkers     = 64
 	defaultWorkers = 4
-	// readSize, in samples of each channel, keeps a read in the processor's cache.
-	readSize = 1 << 14
-	// A file's ring only evens out scheduling. A live one rides out a stall of this long.
-	fileRing    = 8 * readSize
-	liveSeconds = 0.25
-	maxRing     = 2 << 20
 )
 
 // NewReceiver prepares to receive from source. If that has more channels than
@@ -88,13 +79,9 @@ func NewReceiver(source radio.Source, config ReceiverConfig) (*Receiver, error) 
 		return nil, err
 	}
 	r.widths = &widths
-	size := fileRing
 	if r.info.Live {
-		size = max(size, int(liveSeconds*r.info.Rate))
+		r.backlog = newBacklog(r.info)
 	}
-	size = min(size, maxRing/r.info.Channels) * r.info.Channels
-	r.ring = ring.New(size)
-	r.backlog = newBacklog(r.ring, size, r.info)
 	r.stats.Level = silenceLevel
 	return r, nil
 }
@@ -111,21 +98,25 @@ func (r *Receiver) Run(ctx context.Context, handle func(*Frame) error) error {
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	context.AfterFunc(ctx, r.ring.Close)
 
-	reading := make(chan error, 1)
+	pool, reading := newPool(r), make(chan error, 1)
 	go func() {
-		reading <- r.read(ctx)
-		r.ring.Close()
-	}()
-	pool := newPool(r)
-	go func() {
+		var s searcher
 		if widths := *r.widths; len(widths) == 1 {
-			newAcquisition(r, widths[0], pool).run(ctx)
+			s = newAcquisition(r, widths[0], pool)
 		} else {
-			newRota(r, pool).run(ctx)
+			s = newRota(r, pool)
 		}
-		pool.close()
+		finish := func() {
+			s.finish(ctx.Err() != nil)
+			s.report()
+			pool.close()
+		}
+		if r.info.Live {
+			r.searchLive(ctx, s, finish, reading)
+		} else {
+			reading <- r.searchPatiently(ctx, s, finish)
+		}
 	}()
 	err := pool.deliver(handle, cancel)
 	cancel()
@@ -160,61 +151,6 @@ func awaitReader(reading <-chan error) error {
 	}
 }
 
-// read moves samples from the source into the ring.
-func (r *Receiver) read(ctx context.Context) error {
-	channels := r.info.Channels
-	var overflow []complex64
-	if r.info.Live {
-		overflow = make([]complex64, readSize*channels)
-	}
-	for dropping := false; ctx.Err() == nil; {
-		var space []complex64
-		switch {
-		case !r.info.Live:
-			space = r.ring.Reserve(readSize*channels, true)
-		case dropping && r.ring.Fill() > hurryAt:
-			// Refilling each scrap of room at once would cut every frame to pieces.
-		default:
-			space = r.backlog.awaitRoom(readSize * channels)
-		}
-		full := len(space) == 0
-		if full && !r.info.Live {
-			break
-		}
-		if full {
-			space = overflow
-		}
-		n, err := r.source.Read(space)
-		gap, isGap := errors.AsType[*radio.GapError](err)
-		switch {
-		case ctx.Err() != nil:
-			// The ring is closed, and the source is about to be.
-		case isGap:
-			r.noteGap(gap.Samples, true)
-		case errors.Is(err, io.EOF):
-			return nil
-		case err != nil:
-			return err
-		case full:
-			r.noteGap(int64(n/channels), !dropping)
-		default:
-			r.backlog.commit(n)
-		}
-		dropping = full
-	}
-	return nil
-}
-
-func (r *Receiver) noteGap(samples int64, fresh bool) {
-	r.ring.MarkGap(samples)
-	r.count(func(s *ReceiverStats) {
-		s.LostSamples += samples
-		if fresh {
-			s.Overruns++
-		}
-	})
-}
-
 func (r *Receiver) count(update func(*ReceiverStats)) {
 	r.mu.Lock()
 	update(&r.stats)
@@ -226,7 +162,9 @@ func (r *Receiver) Stats() ReceiverStats {
 	r.mu.Lock()
 	s := r.stats
 	r.mu.Unlock()
-	s.RingFill = r.ring.Fill()
+	if r.backlog != nil {
+		s.RingFill = r.backlog.ring.Fill()
+	}
 	return s
 }
 

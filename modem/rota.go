@@ -1,7 +1,6 @@
 package modem
 
 import (
-	"context"
 	"math"
 	"slices"
 	"time"
@@ -58,23 +57,15 @@ func newRota(r *Receiver, pool *pool) *rota {
 	return o
 }
 
-func (o *rota) run(ctx context.Context) {
+func (o *rota) consume(samples []complex64, lost int64) {
 	channels := o.r.info.Channels
-	for {
-		samples, lost := o.r.ring.Peek(readSize * channels)
-		if len(samples) == 0 {
-			break
-		}
-		o.merger.clock.advance(int64(len(samples)/channels), lost)
-		o.keep(samples, channels)
-		o.r.backlog.release(len(samples))
-		for o.head+o.step <= o.merger.clock.taken {
-			o.head += o.step
-			o.advance()
-		}
-		o.report()
+	o.merger.clock.advance(int64(len(samples)/channels), lost)
+	o.keep(samples, channels)
+	for o.head+o.step <= o.merger.clock.taken {
+		o.head += o.step
+		o.advance()
 	}
-	o.finish(ctx.Err() != nil)
+	o.report()
 }
 
 // keep appends the first channel, and drops what all widths have had once that is the greater part.

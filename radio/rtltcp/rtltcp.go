@@ -25,11 +25,12 @@ const (
 	timeout      = 3 * time.Second
 	closeTimeout = 300 * time.Millisecond
 	gainLatency  = 300 * time.Millisecond
-	readBytes    = 64 << 10
+	readBytes    = 256 << 10
 	// A network brings samples in small pieces, and a wake-up for each costs far
 	// more than they do. After a read of less than fewBytes, more gather for gatherTime.
-	fewBytes   = 24 << 10
-	gatherTime = 8 * time.Millisecond
+	// While the receiver has heard no frame for a while, they gather for idleGatherTime.
+	fewBytes                   = 24 << 10
+	gatherTime, idleGatherTime = 8 * time.Millisecond, 25 * time.Millisecond
 	// A stream that brings less than slowShare of its samples in slowWindow is falling behind.
 	slowWindow = 10 * time.Second
 	slowShare  = 0.8
@@ -166,10 +167,22 @@ func (l *link) stream() {
 			l.feed.DeliverPatiently(buf[:have&^1])
 			have = copy(buf, buf[have&^1:have])
 		}
-		if n < fewBytes && l.err == nil {
-			time.Sleep(gatherTime)
+		if l.err == nil {
+			time.Sleep(l.pause(n))
 		}
 	}
+}
+
+// pause is how long to let samples gather after a read of n bytes. It is zero if more seem to be waiting.
+func (l *link) pause(n int) time.Duration {
+	gathered := int(2 * l.info.Rate * idleGatherTime.Seconds())
+	switch {
+	case l.feed.Idle() && (n < fewBytes || n >= gathered && n < gathered*3/2):
+		return idleGatherTime
+	case n < fewBytes:
+		return gatherTime
+	}
+	return 0
 }
 
 func (l *link) SetGain(db float64) error { return l.send(gainCommand(db)) }

@@ -25,15 +25,11 @@ func New(size int) *Ring {
 	return r
 }
 
-// Reserve returns free space for up to limit samples. If the ring is full it
-// waits, or returns nothing, as wait says. After Close it returns nothing.
-func (r *Ring) Reserve(limit int, wait bool) []complex64 {
+// Reserve returns free space for up to limit samples. It returns nothing if the ring is full or closed.
+func (r *Ring) Reserve(limit int) []complex64 {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	size := int64(len(r.buf))
-	for wait && !r.closed && r.written-r.read == size {
-		r.changed.Wait()
-	}
 	if r.closed {
 		return nil
 	}
@@ -89,7 +85,6 @@ func (r *Ring) Release(n int) {
 	r.mu.Lock()
 	r.read += int64(n)
 	r.mu.Unlock()
-	r.changed.Broadcast()
 }
 
 // Fill is the share of the ring that waits to be read.

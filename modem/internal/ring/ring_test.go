@@ -1,6 +1,7 @@
 package ring
 
 import (
+	"runtime"
 	"testing"
 
 	"github.com/ofdmlink/ofdmlink/internal/kernel/dsptest"
@@ -18,11 +19,12 @@ func TestEverySampleArrivesInItsPlace(t *testing.T) {
 				index += lost
 				continue
 			}
-			space := r.Reserve(1+rng.IntN(50), true)
+			space := r.Reserve(1 + rng.IntN(50))
 			for i := range space {
 				space[i] = complex(float32(index+i), 0)
 			}
 			r.Commit(len(space))
+			runtime.Gosched()
 			index += len(space)
 		}
 	}()
@@ -48,12 +50,12 @@ func TestEverySampleArrivesInItsPlace(t *testing.T) {
 
 func TestAFullRingRefusesWithoutWaiting(t *testing.T) {
 	r := New(8)
-	r.Commit(len(r.Reserve(100, false)))
-	if space := r.Reserve(1, false); len(space) != 0 || r.Fill() != 1 {
+	r.Commit(len(r.Reserve(100)))
+	if space := r.Reserve(1); len(space) != 0 || r.Fill() != 1 {
 		t.Errorf("room for %d at a fill of %v", len(space), r.Fill())
 	}
 	r.Close()
-	if space := r.Reserve(1, true); len(space) != 0 {
+	if space := r.Reserve(1); len(space) != 0 {
 		t.Error("a closed ring gave room")
 	}
 }

@@ -50,8 +50,9 @@ type source struct {
 	supervisor *Supervisor
 	overruns   Faults
 	held       atomic.Bool
-	ignoring   atomic.Bool // whether the level is the device's own transmitter
-	wasHeld    atomic.Bool // at any time since the last Read
+	ignoring   atomic.Bool  // whether the level is the device's own transmitter
+	wasHeld    atomic.Bool  // at any time since the last Read
+	heldAt     atomic.Int64 // when that last was, in Unix milliseconds
 
 	mu      sync.Mutex
 	agc     *agc // nil if the gain is fixed
@@ -136,6 +137,7 @@ func (s *source) adjustGain(samples []complex64, newest bool) {
 func (s *source) HoldGain(hold bool) {
 	if s.held.Store(hold); hold {
 		s.wasHeld.Store(true)
+		s.heldAt.Store(time.Now().UnixMilli())
 	}
 }
 
@@ -222,6 +224,12 @@ func (f Feed) Interrupt() { f.source.queue.interrupt() }
 
 // IgnoreLevel keeps automatic gain from seeing the samples, while the device hears its own transmitter.
 func (f Feed) IgnoreLevel(ignore bool) { f.source.ignoring.Store(ignore) }
+
+// Idle reports whether the receiver has been in no frame for so long that a little delay matters less than wake-ups.
+func (f Feed) Idle() bool {
+	const quiet = 2 * time.Second
+	return !f.source.held.Load() && time.Since(time.UnixMilli(f.source.heldAt.Load())) > quiet
+}
 
 // Wanted reports whether the source is still open.
 func (f Feed) Wanted() bool { return f.source.queue.isOpen() }
