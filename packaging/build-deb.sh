@@ -83,6 +83,7 @@ for command in "${commands[@]}"; do
 	"$stage/host/$command" completion bash | put "usr/share/bash-completion/completions/$command"
 	"$stage/host/$command" completion zsh | put "usr/share/zsh/vendor-completions/_$command"
 	"$stage/host/$command" completion fish | put "usr/share/fish/vendor_completions.d/$command.fish"
+	"$stage/host/$command" man | gzip -9n | put "usr/share/man/man1/$command.1.gz"
 done
 unit ofdmtx transmitter
 unit ofdmrx receiver
@@ -90,7 +91,8 @@ unit ofdmlink "two-way station"
 put usr/lib/systemd/system/ofdmlink.service.d/tun.conf <packaging/systemd/tun.conf
 put usr/lib/systemd/system-preset/50-ofdmlink.preset <packaging/systemd/50-ofdmlink.preset
 notices | put usr/share/doc/ofdmlink/copyright
-find docs -type f | while read -r page; do
+# These keep their places, so that the links between them hold.
+find README.md LICENSE docs configs modem/example_test.go -type f ! -name configs.go | while read -r page; do
 	put "usr/share/doc/ofdmlink/$page" <"$page"
 done
 

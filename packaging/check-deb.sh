@@ -20,7 +20,17 @@ export PATH=$work/root/usr/bin:$PATH
 for command in ofdmtx ofdmrx ofdmlink ofdmsim; do
 	[[ $("$command" --version) == *"$version"* ]] || fail "$command does not know its version"
 	[[ -s root/usr/share/bash-completion/completions/$command ]] || fail "$command has no completions"
+	zgrep -q "^.TH ${command^^} 1 " "root/usr/share/man/man1/$command.1.gz" || fail "$command has no man page"
 done
+
+docs=root/usr/share/doc/ofdmlink
+for page in "$docs/README.md" "$docs"/docs/*.md; do
+	[[ -s $page ]] || fail "$page is missing"
+	while read -r link; do
+		[[ -e ${page%/*}/$link ]] || fail "$page links to $link, which is not in the package"
+	done < <(grep -oP '\]\(\K[^)#: ]+(?=[)#])' "$page")
+done
+ofdmrx --profile "$docs/configs/profiles/ksp.toml" --check-config
 
 cp -R root/usr/lib/systemd/system/ofdmlink.service.d .
 for command in ofdmtx ofdmrx ofdmlink; do

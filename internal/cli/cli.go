@@ -76,6 +76,15 @@ func Run(ctx context.Context, command func(*Env) *cobra.Command, args []string, 
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 
+	// As a subcommand, this would change the help of the commands that have no others.
+	if len(args) == 1 && args[0] == "man" {
+		root.Args = cobra.ArbitraryArgs
+		root.RunE = func(*cobra.Command, []string) error {
+			_, err := io.WriteString(stdout, manPage(root))
+			return Failed(err)
+		}
+	}
+
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0

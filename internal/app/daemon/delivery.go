@@ -57,7 +57,8 @@ func (d *delivery) tap(source radio.Source) radio.Source {
 func (d *delivery) open(info radio.Info) (err error) {
 	o := d.options
 	if o.SaveDir != "" {
-		if d.files, err = transfer.NewReceiver(transfer.ReceiverConfig{Dir: o.SaveDir, Patience: d.life.rebuilding, Report: d.reportFile}); err != nil {
+		config := transfer.ReceiverConfig{Dir: o.SaveDir, Patience: d.life.rebuilding, Report: d.reportFile, Begun: logBegun(d.env, "receiving the file")}
+		if d.files, err = transfer.NewReceiver(config); err != nil {
 			return fmt.Errorf("--save-dir: %w", err)
 		}
 	}
@@ -200,7 +201,7 @@ func (d *delivery) report(s *status.Reception) {
 		s.Lines = d.lines.Stats()
 	}
 	if d.files != nil {
-		s.Files = d.files.Stats()
+		s.Files, s.File = d.files.Stats(), d.files.Progress()
 	}
 	if d.recorder != nil {
 		s.Unrecorded = d.recorder.Dropped()

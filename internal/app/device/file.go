@@ -54,6 +54,10 @@ func (c *Config) tune(info radio.Info) radio.Info {
 	offset := c.Frequency - info.Frequency
 	switch {
 	case c.Frequency == 0 || offset == info.Offset:
+	case info.Frequency == 0 && c.Offset == nil && info.Offset == 0:
+		info.Frequency = c.Frequency
+		c.Notify(radio.Event{Warning: true, Text: fmt.Sprintf("the recording's centre frequency is unknown, so it is taken to be the --freq of %sHz: "+
+			"if the radio was tuned elsewhere, give the signal's distance from the centre with --offset", si.Format(c.Frequency))})
 	case info.Frequency == 0 || c.Offset != nil:
 		info.Frequency = c.Frequency - info.Offset
 	case info.Rate < c.minRate(offset):

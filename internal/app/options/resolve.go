@@ -2,12 +2,15 @@ package options
 
 import (
 	"errors"
+	"io/fs"
+	"os"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ofdmlink/ofdmlink/internal/app/device"
+	"github.com/ofdmlink/ofdmlink/internal/base/tomlfile"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
 	"github.com/ofdmlink/ofdmlink/modem"
 	"github.com/ofdmlink/ofdmlink/radio"
@@ -32,10 +35,22 @@ func (c *Common) resolve(env *cli.Env, own func() error) (err error) {
 			return c.file.Locate(err)
 		}
 	}
+	c.warnOfEmptyProfile(env)
 	if c.CheckOnly {
 		env.Log.Info().Msg("the configuration is valid")
 	}
 	return nil
+}
+
+// warnOfEmptyProfile reads the file again, so it leaves a pipe alone.
+func (c *Common) warnOfEmptyProfile(env *cli.Env) {
+	stat, err := os.Stat(c.profile)
+	if err != nil || stat.Mode()&fs.ModeNamedPipe != 0 || slices.Contains(modem.Profiles(), c.profile) || c.profile == modem.AutoProfile {
+		return
+	}
+	if f, err := tomlfile.Read(c.profile); err == nil && len(f.Keys()) == 0 {
+		env.Log.Warn().Msgf("the profile %s is empty: it sets no key, so the default profile %s is used", c.profile, modem.Profiles()[0])
+	}
 }
 
 // commandWith names a command that has a flag.

@@ -63,8 +63,8 @@ The same flags and input give the same output.`,
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	f.impairments = addImpairments(flags)
-	flags.StringVar(&f.format, "format", "cf32", "sample `format`: cf32, cs16, cs8, cu8, ...")
-	flags.StringVar(&f.outFormat, "out-format", "", "the output's `format` (default: as the input)")
+	flags.StringVar(&f.format, "format", "", "sample `format`: cf32, cs16, cs8, cu8, ... (default: cf32, or a WAV file's)")
+	flags.StringVar(&f.outFormat, "out-format", "", "the output's `format` (default: as --format)")
 	flags.StringVar(&f.profileName, "profile", modem.Profiles()[0], "refer --snr to this `profile`'s rate")
 	flags.Var(&f.rate, "rate", "sample rate (default: as ofdmtx writes the profile, 2M)")
 	flags.Var(&f.frequency, "freq", "carrier in `Hz`, which turns ppm and speed into Hz (default 915M)")

@@ -3,6 +3,7 @@ package e2e
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -64,5 +65,39 @@ func TestAnotherProgramsAddressIsRefusedByEveryPort(t *testing.T) {
 	f := newFolder(t)
 	for _, line := range []string{"ofdmtx --in", "ofdmtx --in-extra", "ofdmrx --out", "ofdmrx --json", "ofdmrx --profile hierarchical --out-extra"} {
 		f.run(2, "%s udpout:127.0.0.1:9 --check-config", line).logged("udp://127.0.0.1:9")
+	}
+}
+
+func TestAnEmptyProfileAndAnUnknownCentreAreMentioned(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	f.write("empty.toml", []byte("\ufeff# nothing\r\n"))
+	f.run(0, "ofdmtx --profile empty.toml --radio air.cs16 --in empty.toml").logged("empty.toml is empty")
+	f.run(0, "ofdmrx --radio air.cs16 --freq 915M").logged("centre frequency is unknown")
+}
+
+func TestAWAVCrossesAPipeWithoutAFlag(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	data := f.payload("f", 3000)
+	f.run(0, "ofdmtx --radio air.wav --format cs16 --rate 2.4M --in f")
+	f.same(f.run(0, "ofdmrx --radio - < air.wav").stdout.bytes(), data)
+}
+
+func TestManPagesHaveEveryFlag(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	flag := regexp.MustCompile(`(?m)^  (?:-.,|   ) (--[a-z-]+)`)
+	for _, line := range []string{"ofdmtx", "ofdmrx", "ofdmlink", "ofdmsim channel", "ofdmsim air"} {
+		page := strings.ReplaceAll(f.run(0, "%s man", strings.Fields(line)[0]).stdout.String(), `\-`, "-")
+		flags := flag.FindAllStringSubmatch(f.run(0, "%s --help", line).stdout.String(), -1)
+		for _, m := range flags {
+			if m[1] != "--help" && !strings.Contains(page, m[1]+`\fR`) {
+				t.Errorf("the page of %s lacks %s", line, m[1])
+			}
+		}
+		if len(flags) == 0 || !strings.HasPrefix(page, ".TH OFDM") {
+			t.Errorf("%s has %d flags, and its page begins %.20q", line, len(flags), page)
+		}
 	}
 }
