@@ -9,13 +9,29 @@ import "runtime/debug"
 var release string
 
 // String returns the release set at link time, or else the version that the Go
-// tool derived from the checkout, or else "devel".
+// tool derived from the checkout, or else its commit, or else "devel".
 func String() string {
 	if release != "" {
 		return release
 	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
+	if info, ok := debug.ReadBuildInfo(); ok {
+		return of(info)
 	}
 	return "devel"
+}
+
+func of(info *debug.BuildInfo) string {
+	if v := info.Main.Version; v != "" && v != "(devel)" {
+		return v
+	}
+	version := "devel"
+	for _, s := range info.Settings {
+		switch {
+		case s.Key == "vcs.revision":
+			version += "-" + s.Value[:min(len(s.Value), 12)]
+		case s.Key == "vcs.modified" && s.Value == "true":
+			version += "+dirty"
+		}
+	}
+	return version
 }
