@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/ofdmlink/ofdmlink/internal/phy/search"
 )
 
 const (
@@ -14,15 +16,18 @@ const (
 	rotaPatience = 20 * time.Millisecond
 )
 
-// rota searches one stream for several widths. Each costs about as much as a whole
-// receiver of one, so a width rests while a burst of another leaves it no room:
-// it gets the stream with those stretches cut out. Indices count the samples taken from the ring.
+// rota searches one stream for several widths. Each gets it with the stretches
+// cut out in which it can rest. Indices count the samples taken from the ring.
 type rota struct {
 	r      *Receiver
 	shifts []*shift
 	// leader is the width that was heard last. The others lag behind it, to know of its bursts in time.
 	leader *shift
 	merger merger
+	// sentry may be nil. It has come as far as patrolled, and passes over what is explained.
+	sentry    *search.Sentry
+	patrolled int64
+	explained spans
 
 	first, head    int64       // the indices of the first of samples, and of the first that no width may have yet
 	samples        []complex64 // of the first channel
@@ -33,15 +38,16 @@ type rota struct {
 type shift struct {
 	*acquisition
 	next    int64
-	skipped int64  // just before next
-	rests   []span // in order; the last stays, so that the next can join it
-	// shortest is the length of the shortest burst, and depth the most by which its frame comes late.
-	shortest, depth int64
+	skipped int64 // just before next
+	// The width rests while it is crowded out, and while its post finds the stream quiet after awakeUntil.
+	crowded, quiet spans
+	post           *search.Post
+	awakeUntil     int64
+	// preamble is the length of one, and depth the most by which a frame comes late.
+	preamble, depth int64
 	// owed is the number of samples that will push out those from outside the rests, which ended at lastOpen.
 	owed, lastOpen int64
 }
-
-type span struct{ from, to int64 }
 
 func newRota(r *Receiver, pool *pool) *rota {
 	samples := func(d time.Duration) int64 { return int64(math.Ceil(d.Seconds() * r.info.Rate)) }
@@ -49,11 +55,12 @@ func newRota(r *Receiver, pool *pool) *rota {
 	for _, w := range *r.widths {
 		s := &shift{acquisition: newAcquisition(r, w, &o.merger)}
 		preamble := float64(s.head.PreambleLen()) * s.clock.ratio
-		s.shortest, s.depth = int64(2.5*preamble), int64(10*preamble)
+		s.preamble, s.depth = int64(preamble), int64(10*preamble)
 		s.announce = func(b heardBurst) { o.makeWay(s, b) }
 		o.shifts = append(o.shifts, s)
 	}
 	o.leader = o.shifts[0]
+	o.postSentry()
 	return o
 }
 
@@ -71,6 +78,9 @@ func (o *rota) consume(samples []complex64, lost int64) {
 // keep appends the first channel, and drops what all widths have had once that is the greater part.
 func (o *rota) keep(samples []complex64, channels int) {
 	oldest := o.head
+	if o.sentry != nil {
+		oldest = o.patrolled
+	}
 	for _, s := range o.shifts {
 		oldest = min(oldest, s.next)
 	}
@@ -90,10 +100,14 @@ func (o *rota) keep(samples []complex64, channels int) {
 func (o *rota) advance() {
 	leader := o.leader
 	o.feed(leader, o.head)
-	settled := int64(never)
+	known, settled := o.head-leader.depth, int64(never)
+	if o.sentry != nil {
+		o.patrol(known)
+		known = min(known, o.patrolled)
+	}
 	for _, s := range o.shifts {
 		if s != leader {
-			o.feed(s, o.head-leader.depth-s.shortest)
+			o.feed(s, known-o.notice(s))
 		}
 		settled = min(settled, s.settled())
 	}
@@ -118,42 +132,6 @@ func (o *rota) feed(s *shift, until int64) {
 		s.search()
 		s.owed, s.skipped, s.next = max(s.owed-(end-s.next), 0), 0, end
 	}
-}
-
-// makeWay lets the other widths rest during a burst, if it would overlap any that they look for.
-func (o *rota) makeWay(from *shift, b heardBurst) {
-	o.leader = from
-	burst := span{from.clock.sourceIndex(b.start), from.clock.sourceIndex(b.end)}
-	frequency := o.r.info.Offset + b.frequency*from.profile.Rate()
-	for _, s := range o.shifts {
-		farthest := math.Abs(frequency-s.plan.centre) + s.plan.reach
-		if s != from && farthest < (from.profile.Bandwidth()+s.profile.Bandwidth())/2 {
-			s.rest(burst)
-		}
-	}
-}
-
-// rest joins a span to the one before if no burst fits between them.
-func (s *shift) rest(during span) {
-	if last := len(s.rests) - 1; last >= 0 && during.from-s.rests[last].to < s.shortest {
-		s.rests[last].to = max(s.rests[last].to, during.to)
-		return
-	}
-	s.rests = append(s.rests, during)
-}
-
-// stretch tells whether the next sample is in a rest, and up to which index that stays so.
-func (s *shift) stretch(limit int64) (end int64, resting bool) {
-	for len(s.rests) > 1 && s.rests[0].to <= s.next {
-		s.rests = slices.Delete(s.rests, 0, 1)
-	}
-	switch {
-	case len(s.rests) == 0 || s.rests[0].to <= s.next:
-		return limit, false
-	case s.rests[0].from > s.next:
-		return min(limit, s.rests[0].from), false
-	}
-	return min(limit, s.rests[0].to), true
 }
 
 // receiving tells whether the width is in the middle of something that must not be cut.

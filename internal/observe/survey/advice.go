@@ -27,7 +27,7 @@ type advice struct {
 
 // advise returns the mode that a sweep has shown to carry the most. It reports false if none was reliable.
 func (l *sweepLog) advise() (best advice, ok bool) {
-	const fewest = 3
+	const fewest = 2
 	for _, step := range l.steps {
 		var pooled count
 		for level, c := range step.levels {
@@ -44,10 +44,11 @@ func (l *sweepLog) advise() (best advice, ok bool) {
 	return best, best.rate > 0
 }
 
-// atLeast is the lower end of Wilson's interval of one standard deviation, so that a few lucky frames prove little.
+// atLeast is the lower end of Wilson's interval of 90%, so that a few lucky frames prove little.
 func (c count) atLeast() float64 {
+	const z = 1.645
 	n, p := float64(c.frames), c.share()
-	return (p + 1/(2*n) - math.Sqrt(p*(1-p)/n+1/(4*n*n))) / (1 + 1/n)
+	return (p + z*z/(2*n) - z*math.Sqrt(p*(1-p)/n+z*z/(4*n*n))) / (1 + z*z/n)
 }
 
 // adviseBySimulation returns a profile's fastest MCS whose simulated curve clears an SNR with room for echoes.

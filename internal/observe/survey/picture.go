@@ -33,7 +33,7 @@ func (s *Survey) picture(findings []Finding) []byte {
 	for _, f := range findings {
 		y += 21
 		c.text(pageMargin, y, "title", f.Label)
-		c.text(pageMargin+120, y, "finding", f.Text)
+		c.text(pageMargin+130, y, "finding", f.Text)
 	}
 	if s.total.frames > 0 {
 		s.drawChannel(&c, y+42)
@@ -57,9 +57,8 @@ func (s *Survey) drawChannel(c *canvas, y float64) {
 // drawErrors draws a panel for each profile, two abreast, and returns where they end.
 func (s *Survey) drawErrors(c *canvas, y float64) float64 {
 	c.text(pageMargin, y, "title", "Packet errors against measured SNR")
-	c.text(pageMargin, y+20, "", "In each strip the error rate runs from 0 at the bottom to 100% at the top. A dot is the frames of one dB, larger for more: "+
-		"blue if at least 90% arrived, red if at most 10%, else orange.")
-	c.text(pageMargin, y+36, "", "The grey line is the simulated curve of a built-in profile, in noise alone and without a boost.")
+	c.text(pageMargin, y+20, "", "In each strip the error rate runs from 0 at the bottom to 100% at the top. The grey line is simulated in noise alone, without a boost.")
+	c.text(pageMargin, y+36, "", "A dot is the measured frames of one dB, larger for more: blue if at least 90% arrived, red if at most 10%, else orange.")
 	y += 68
 	profiles := s.byProfile()
 	x := snrRange(slices.Concat(profiles...))
