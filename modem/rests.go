@@ -58,13 +58,15 @@ func (s *shift) stretch(limit int64) (end int64, resting bool) {
 }
 
 // makeWay lets the other widths rest during a burst, if it would overlap any that they look for.
+// The sentry is blind during it, so the widths that have not been heard of late rest in any case.
 func (o *rota) makeWay(from *shift, b heardBurst) {
 	burst := span{from.clock.sourceIndex(b.start), from.clock.sourceIndex(b.end)}
-	o.leader, from.awakeUntil = from, burst.to+int64(wakeful*o.r.info.Rate)
+	o.leader, from.heardUntil = from, burst.to+int64(wakeful*o.r.info.Rate)
 	frequency := o.r.info.Offset + b.frequency*from.profile.Rate()
 	for _, s := range o.shifts {
 		farthest := math.Abs(frequency-s.plan.centre) + s.plan.reach
-		if s != from && farthest < (from.profile.Bandwidth()+s.profile.Bandwidth())/2 {
+		overlaps := farthest < (from.profile.Bandwidth()+s.profile.Bandwidth())/2
+		if s != from && (overlaps || o.sentry != nil && s.heardUntil <= burst.from) {
 			s.crowded.add(burst, s.preamble*5/2) // no burst is shorter
 		}
 	}
@@ -91,12 +93,12 @@ func (o *rota) postSentry() {
 func (o *rota) patrol(until int64) {
 	needs := int64(o.sentry.Needs())
 	for o.patrolled+needs <= until {
-		end, known := o.explained.stretch(o.patrolled, until)
+		end, known := o.explained.stretch(o.patrolled, min(until, o.line.wrap(o.patrolled)))
 		if known || end < o.patrolled+needs {
 			o.patrolled = end
 			continue
 		}
-		news := o.sentry.Add(o.samples[o.patrolled-o.first:][:needs])
+		news := o.sentry.Add(o.line.between(o.patrolled, o.patrolled+needs))
 		if o.patrolled += needs; news {
 			o.noteQuiet()
 		}
@@ -108,9 +110,9 @@ func (o *rota) patrol(until int64) {
 func (o *rota) noteQuiet() {
 	for _, s := range o.shifts[1:] {
 		if s.post.Alert {
-			s.awakeUntil = max(s.awakeUntil, o.patrolled+wakeAfter*s.preamble)
+			s.awakeUntil = o.patrolled + wakeAfter*s.preamble
 		} else {
-			s.quiet.add(span{s.awakeUntil, o.patrolled - o.notice(s)}, 1)
+			s.quiet.add(span{max(s.awakeUntil, s.heardUntil), o.patrolled - o.notice(s)}, 1)
 		}
 	}
 }

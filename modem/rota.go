@@ -29,8 +29,8 @@ type rota struct {
 	patrolled int64
 	explained spans
 
-	first, head    int64       // the indices of the first of samples, and of the first that no width may have yet
-	samples        []complex64 // of the first channel
+	line           delayLine
+	head           int64 // the first sample that no width may have yet
 	step, patience int64
 }
 
@@ -39,10 +39,11 @@ type shift struct {
 	*acquisition
 	next    int64
 	skipped int64 // just before next
-	// The width rests while it is crowded out, and while its post finds the stream quiet after awakeUntil.
-	crowded, quiet spans
-	post           *search.Post
-	awakeUntil     int64
+	// The width rests while it is crowded out, and while its post finds the stream quiet,
+	// but not before the last alert and its own last burst are long enough ago.
+	crowded, quiet         spans
+	post                   *search.Post
+	awakeUntil, heardUntil int64
 	// preamble is the length of one, and depth the most by which a frame comes late.
 	preamble, depth int64
 	// owed is the number of samples that will push out those from outside the rests, which ended at lastOpen.
@@ -61,39 +62,20 @@ func newRota(r *Receiver, pool *pool) *rota {
 	}
 	o.leader = o.shifts[0]
 	o.postSentry()
+	narrowest := o.shifts[len(o.shifts)-1]
+	o.line.samples = make([]complex64, narrowest.depth+o.notice(narrowest)+2*o.step+readSize)
 	return o
 }
 
 func (o *rota) consume(samples []complex64, lost int64) {
 	channels := o.r.info.Channels
 	o.merger.clock.advance(int64(len(samples)/channels), lost)
-	o.keep(samples, channels)
+	o.line.add(samples, channels)
 	for o.head+o.step <= o.merger.clock.taken {
 		o.head += o.step
 		o.advance()
 	}
 	o.report()
-}
-
-// keep appends the first channel, and drops what all widths have had once that is the greater part.
-func (o *rota) keep(samples []complex64, channels int) {
-	oldest := o.head
-	if o.sentry != nil {
-		oldest = o.patrolled
-	}
-	for _, s := range o.shifts {
-		oldest = min(oldest, s.next)
-	}
-	if spent := int(oldest - o.first); spent >= len(o.samples)*2/3 {
-		o.first, o.samples = oldest, o.samples[:copy(o.samples, o.samples[spent:])]
-	}
-	if channels == 1 {
-		o.samples = append(o.samples, samples...)
-		return
-	}
-	for i := 0; i < len(samples); i += channels {
-		o.samples = append(o.samples, samples[i])
-	}
 }
 
 // advance brings the widths up to head, and passes on the frames that none can precede any more.
@@ -117,7 +99,7 @@ func (o *rota) advance() {
 // feed gives a width the samples before an index, except those in which it can rest.
 func (o *rota) feed(s *shift, until int64) {
 	for s.next < until {
-		end, resting := s.stretch(min(until, s.next+o.step))
+		end, resting := s.stretch(min(until, s.next+o.step, o.line.wrap(s.next)))
 		switch {
 		case !resting:
 			s.owed, s.lastOpen = s.depth+end-s.next, end
@@ -128,7 +110,7 @@ func (o *rota) feed(s *shift, until int64) {
 			s.skipped, s.next = s.skipped+end-s.next, end
 			continue
 		}
-		s.take(o.samples[s.next-o.first:end-o.first], end-s.next, s.skipped)
+		s.take(o.line.between(s.next, end), end-s.next, s.skipped)
 		s.search()
 		s.owed, s.skipped, s.next = max(s.owed-(end-s.next), 0), 0, end
 	}
@@ -165,4 +147,35 @@ func (o *rota) finish(stopped bool) {
 	}
 	o.report()
 	o.merger.release(never)
+}
+
+// delayLine has the latest samples of a stream's first channel, in a circle.
+type delayLine struct {
+	samples []complex64
+	end     int64
+}
+
+func (d *delayLine) add(samples []complex64, channels int) {
+	for len(samples) > 0 {
+		room := d.between(d.end, min(d.end+int64(len(samples)/channels), d.wrap(d.end)))
+		if channels == 1 {
+			copy(room, samples)
+		} else {
+			for i := range room {
+				room[i] = samples[i*channels]
+			}
+		}
+		samples, d.end = samples[len(room)*channels:], d.end+int64(len(room))
+	}
+}
+
+// wrap is the first index after one at which the circle begins again.
+func (d *delayLine) wrap(index int64) int64 {
+	size := int64(len(d.samples))
+	return index - index%size + size
+}
+
+// between returns the samples between two indices that no wrap lies between.
+func (d *delayLine) between(from, to int64) []complex64 {
+	return d.samples[from%int64(len(d.samples)):][:to-from]
 }
