@@ -35,6 +35,7 @@ var sections = []section{
 	{"sensitivity", sensitivity},
 	{"profiles", profiles},
 	{"widths", widths},
+	{"auto", auto},
 	{"small", small},
 	{"boost", boost},
 	{"mcs", mcsTable},

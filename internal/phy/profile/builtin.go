@@ -13,19 +13,19 @@ import (
 // builtins gives each built-in profile the code that its frames carry. The
 // codes are part of the air format.
 var builtins = []builtin{
-	{"ksp", 1, acquire.Standard, builder(ksp.New)},
+	{"ksp", 1, acquire.Standard, kspBuilder},
 	{"implicit", 2, acquire.Standard, builder(implicit.New)},
 	{"tracking", 3, acquire.Standard, builder(tracking.New)},
 	{"inserted", 4, acquire.Standard, builder(tracking.New)},
 	{"blind", 5, acquire.Standard, builder(blind.New)},
 	{"hierarchical", 6, acquire.Standard, builder(implicit.New)},
 	{"mimo", 7, acquire.Standard, builder(implicit.New)},
-	{"ksp-25k", 8, acquire.Narrow, builder(ksp.New)},
-	{"ksp-100k", 9, acquire.Narrow, builder(ksp.New)},
-	{"ksp-200k", 10, acquire.Narrow, builder(ksp.New)},
-	{"ksp-600k", 11, acquire.Narrow, builder(ksp.New)},
-	{"ksp-8m", 12, acquire.Wide, builder(ksp.New)},
-	{"ksp-20m", 13, acquire.Widest, builder(ksp.New)},
+	{"ksp-25k", 8, acquire.Narrow, kspBuilder},
+	{"ksp-100k", 9, acquire.Narrow, kspBuilder},
+	{"ksp-200k", 10, acquire.Narrow, kspBuilder},
+	{"ksp-600k", 11, acquire.Narrow, kspBuilder},
+	{"ksp-8m", 12, acquire.Wide, kspBuilder},
+	{"ksp-20m", 13, acquire.Widest, kspBuilder},
 }
 
 // customFlag marks the code of a waveform that differs from its built-in base.
@@ -53,6 +53,14 @@ func builder[C any, S scheme.Scheme](newScheme func(C) (S, error)) func([]*tomlf
 		s, err := newScheme(c)
 		return s, waveformChanges(c, base), err
 	}
+}
+
+// kspBuilder does not check a built-in profile that nothing has changed.
+func kspBuilder(files []*tomlfile.File) (scheme.Scheme, []string, error) {
+	if len(files) == 1 {
+		return builder(ksp.NewUnchecked)(files)
+	}
+	return builder(ksp.New)(files)
 }
 
 // decode lets each file override those before it.

@@ -35,6 +35,12 @@ func New(c Config) (*Scheme, error) {
 	return &Scheme{layout, c.Methods}, c.checkLive()
 }
 
+// NewUnchecked is New for a configuration that is known to work. Trying out a wide one's receiver takes 20 ms.
+func NewUnchecked(c Config) (*Scheme, error) {
+	layout, err := NewLayout(c.Waveform)
+	return &Scheme{layout, c.Methods}, err
+}
+
 // Antennas is 1.
 func (*Scheme) Antennas() int { return 1 }
 
