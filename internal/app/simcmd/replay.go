@@ -14,6 +14,7 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/app/options"
 	"github.com/ofdmlink/ofdmlink/internal/cli"
 	"github.com/ofdmlink/ofdmlink/internal/lab/replay"
+	"github.com/ofdmlink/ofdmlink/internal/payload/port"
 	"github.com/ofdmlink/ofdmlink/modem"
 )
 
@@ -79,7 +80,10 @@ func (r *replayer) run(ctx context.Context, path string) error {
 		return err
 	}
 	ranking := replay.Rank(outcomes)
-	title := fmt.Sprintf("Replay of %s\nprofile %s, %d frames", cli.Printable(filepath.Base(path)), cli.Printable(o.ProfileName()), ranking[0].Frames)
+	if path == port.Standard {
+		path = "standard input"
+	}
+	title := cli.Printable(fmt.Sprintf("Replay of %s with profile %s", filepath.Base(path), o.ProfileName()))
 	saveErr := saveRanking(ranking, title, table, plot)
 	err = errors.Join(err, saveErr, printTable(r.env.Stdout, ranking.Table()))
 	if last := ranking[len(ranking)-1]; len(ranking) > 1 && last.OK() == last.Frames {

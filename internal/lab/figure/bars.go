@@ -34,13 +34,13 @@ type Column struct {
 func WriteBars(w io.Writer, title string, names []string, columns ...Column) error {
 	heading := plot.New().Title.TextStyle
 	label := heading
-	label.Font.Size, label.XAlign, label.YAlign = 10, draw.XRight, draw.YCenter
+	label.Font.Size, label.XAlign, label.YAlign = 10, draw.XLeft, draw.YCenter
 	var left vg.Length
 	for _, name := range names {
-		left = max(left, 1.1*label.Width(name)+2*margin)
+		left = max(left, 1.25*label.Width(name)+2*margin) // room for a viewer that only has a wider font
 	}
 	top := heading.Height(title) + 2*margin
-	width := max(left+vg.Length(len(columns))*(columnWidth+margin), 1.1*heading.Width(title))
+	width := max(left+vg.Length(len(columns))*(columnWidth+margin), 1.25*heading.Width(title))
 	svg := vgsvg.New(width+margin, top+vg.Length(len(names))*barPitch+axisHeight+margin)
 	page := draw.New(svg)
 	page.SetColor(color.White)
@@ -56,7 +56,7 @@ func WriteBars(w io.Writer, title string, names []string, columns ...Column) err
 		}
 		data := p.DataCanvas(area)
 		for row, name := range names {
-			page.FillText(label, vg.Point{X: left - margin/2, Y: data.Y(p.Y.Norm(-float64(row)))}, name)
+			page.FillText(label, vg.Point{X: margin, Y: data.Y(p.Y.Norm(-float64(row)))}, name)
 		}
 	}
 	return finish(w, svg)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/ofdmlink/ofdmlink/modem"
@@ -18,6 +19,8 @@ type Outcome struct {
 	// passed has the first sample of each frame that passed its CRC.
 	passed     []int64
 	iterations int
+	mcss       []string
+	longest    int // packet, in bytes
 	// CPU is the time that the whole receiver took, on all cores together.
 	CPU   time.Duration
 	Stats modem.ReceiverStats
@@ -71,7 +74,10 @@ func (o *Outcome) add(f *modem.Frame) {
 		return
 	}
 	o.Frames++
-	o.iterations += f.Iterations
+	o.iterations, o.longest = o.iterations+f.Iterations, max(o.longest, f.Length)
+	if !slices.Contains(o.mcss, f.MCS) {
+		o.mcss = append(o.mcss, f.MCS)
+	}
 	// Only a frame that has passed its CRC is rejected, so a recording needs no key.
 	if f.OK || f.Rejected != modem.NotRejected {
 		o.passed = append(o.passed, f.Sample)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -43,10 +44,10 @@ func (o Outcome) against(other Outcome) (lost, won int) {
 	return other.OK() - (o.OK() - won), won
 }
 
-// clearlyWorse is McNemar's exact test at 5%, on both sides. All settings see the same frames,
-// so those on which two disagree tell far more than whether their intervals overlap.
-func clearlyWorse(lost, won int) bool {
-	return lost > won && distuv.Binomial{N: float64(lost + won), P: 0.5}.CDF(float64(won)) < 0.025
+// clearlyWorse is McNemar's exact test on both sides, at 5% shared among so many comparisons (Bonferroni).
+// All settings see the same frames, so those on which two disagree tell far more than their intervals do.
+func clearlyWorse(lost, won, comparisons int) bool {
+	return lost > won && distuv.Binomial{N: float64(lost + won), P: 0.5}.CDF(float64(won)) < 0.025/float64(comparisons)
 }
 
 func (o Outcome) label() string {
@@ -54,6 +55,14 @@ func (o Outcome) label() string {
 		return o.Name + " (the profile's)"
 	}
 	return o.Name
+}
+
+func (o Outcome) describeFrames() string {
+	mcs := strings.Join(o.mcss, ", ")
+	if len(o.mcss) > 3 {
+		mcs = fmt.Sprintf("%d MCSs", len(o.mcss))
+	}
+	return fmt.Sprintf("%d frames of up to %d bytes, %s", o.Frames, o.longest, mcs)
 }
 
 // Table is the ranking for people, under a row of headings.
@@ -67,7 +76,7 @@ func (r Ranking) Table() [][]string {
 			verdict = ""
 		case lost+won == 0:
 			verdict = "the same frames"
-		case clearlyWorse(lost, won):
+		case clearlyWorse(lost, won, len(r)-1):
 			verdict = fmt.Sprintf("-%d +%d, worse", lost, won)
 		}
 		share, low, high := o.percent()
@@ -90,8 +99,9 @@ func (r Ranking) WriteCSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-// WriteSVG draws each setting's share of frames beside its cost.
+// WriteSVG draws each setting's share of frames beside its cost, under a title to which it adds what the frames were.
 func (r Ranking) WriteSVG(w io.Writer, title string) error {
+	title += "\n" + r[0].describeFrames()
 	var names []string
 	shares := figure.Column{Label: "Frames decoded (%), with 95% intervals", Most: 100}
 	costs := figure.Column{Label: "CPU time (ms per frame)"}

@@ -6,10 +6,14 @@ import "testing"
 func TestClearlyWorseFollowsTheSignTest(t *testing.T) {
 	for n, most := range map[int]int{0: -1, 5: -1, 6: 0, 10: 1, 20: 5, 50: 17, 100: 39} {
 		for won := range n + 1 {
-			if got := clearlyWorse(n-won, won); got != (won <= most) {
+			if got := clearlyWorse(n-won, won, 1); got != (won <= most) {
 				t.Errorf("%d of %d won: %v", won, n, got)
 			}
 		}
+	}
+	// Ten to none has a chance of 1 in 512.
+	if !clearlyWorse(10, 0, 25) || clearlyWorse(10, 0, 26) {
+		t.Error("the 5% are not shared among the comparisons")
 	}
 }
 

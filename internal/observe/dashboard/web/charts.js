@@ -45,12 +45,12 @@ export class Impulse {
 
   draw(frame) {
     const paths = frame?.paths ?? [], FLOOR = -30;
-    document.getElementById("impulse-note").textContent = `dB by µs${paths.length ? `, spread ${fixed(frame.delaySpread, 2)}` : ""}`;
     if (!paths.length) return new Plot("impulse").message(NO_FRAMES);
     this.#latest = Math.max(this.#latest, ...paths.map(([delay]) => delay));
     const plot = new Plot("impulse", [-0.05 * this.#latest, 1.1 * this.#latest], [FLOOR, 5]).axes();
     for (const [delay, db] of paths) plot.line([[delay, FLOOR], [delay, db]], "signal", { alpha: fade(frame) });
     plot.dots(paths, "signal", { size: 5, alpha: fade(frame) });
+    plot.text(`spread ${fixed(frame.delaySpread, 2)} µs`, plot.left + plot.width, plot.top + 6, "right");
   }
 }
 

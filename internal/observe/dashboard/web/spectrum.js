@@ -88,7 +88,7 @@ export class Spectra {
   draw(stream, time) {
     if (!this.#image) return drawNothing();
     const row = Math.min(Math.max(Math.floor(time / this.#seconds), 0), this.#rows.length - 1);
-    const waterfall = draw({ ...stream, db: this.#rows[row] }, this.#extremes, this.#image, "around this frame, above the whole recording");
+    const waterfall = draw({ ...stream, db: this.#rows[row] }, this.#extremes, this.#image, "around this frame, with the waterfall of the whole recording");
     waterfall.line(waterfall.xRange.map((x) => [x, (row + 0.5) / this.#rows.length]), "bad");
   }
 }
