@@ -5,20 +5,24 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"time"
 
 	"github.com/ofdmlink/ofdmlink/link"
+	"github.com/ofdmlink/ofdmlink/modem"
 	"github.com/ofdmlink/ofdmlink/sim"
 )
 
 // Two stations talk over simulated radios. With a HackRF, its source and sink take their place.
 func Example() {
 	ctx := context.Background()
-	channel := must(sim.Preset("cheap"))
+	profile := must(modem.LoadProfile("ksp-600k"))
+	channel := must(sim.Preset("awgn"))
+	channel.Bandwidth = profile.Rate()
 	there, back := must(sim.NewLiveRadio(channel)), must(sim.NewLiveRadio(channel))
 	defer there.Sink().Close()
 	defer back.Sink().Close()
-	east := must(link.Open(back.Source(), there.Sink(), link.Config{Station: "EAST"}))
-	west := must(link.Open(there.Source(), back.Sink(), link.Config{Station: "WEST"}))
+	east := must(link.Open(back.Source(), there.Sink(), link.Config{Station: "EAST", Profile: profile, Lifetime: time.Hour}))
+	west := must(link.Open(there.Source(), back.Sink(), link.Config{Station: "WEST", Profile: profile}))
 	defer west.Close()
 
 	conn := east.Conn()
