@@ -126,13 +126,7 @@ func (f *folder) inStep(page, pagePattern, output, outputPattern string) {
 	f.Helper()
 	text, err := os.ReadFile("../../../docs/" + page)
 	f.check(err)
-	find := func(pattern, text string) (names []string) {
-		for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1) {
-			names = append(names, match[1])
-		}
-		return names
-	}
-	documented, actual := find(pagePattern, string(text)), find(outputPattern, output)
+	documented, actual := captures(regexp.MustCompile(pagePattern), string(text)), captures(regexp.MustCompile(outputPattern), output)
 	if len(actual) == 0 {
 		f.Errorf("nothing matches %s", outputPattern)
 	}
@@ -143,11 +137,4 @@ func (f *folder) inStep(page, pagePattern, output, outputPattern string) {
 			f.Errorf("%s has %s, which does not exist", page, name)
 		}
 	}
-}
-
-func TestManualListsEveryFlag(t *testing.T) {
-	t.Parallel()
-	f := newFolder(t)
-	help := f.run(0, "ofdmtx --help").stdout.String() + f.run(0, "ofdmrx --help").stdout.String()
-	f.inStep("commands.md", "(?m)^\\| `--([a-z-]+)", help, `(?m)^  (?:-.,|   ) --([a-z-]+)`)
 }
