@@ -21,7 +21,7 @@ func Experiments() []experiment.Experiment {
 		pilotless.Convergence(), pilotless.Blocks(), pilotless.Iterations(), pilotless.BER(),
 		iterative.FER(),
 		iterative.OnePass(false), iterative.OnePass(true),
-		iterative.BER(12), iterative.BER(4), iterative.BER(2),
+		iterative.BER(12), iterative.BER(4), iterative.BER(2), iterative.ShortFrames(),
 		iterative.Detectors(), iterative.PilotPower(), iterative.PilotGrid(),
 	}, ksplab.Experiments()...)
 }

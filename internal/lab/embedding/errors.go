@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
+	"github.com/ofdmlink/ofdmlink/internal/lab/endtoend"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 )
 
@@ -31,7 +32,7 @@ func errorRates(e experiment.Experiment, send func(t *experiment.Trial, pe, pi *
 // BER is figure 3: embedded pilots with a code of rate 9/10, against inserted
 // pilots that take the same tenth and leave no room for a code.
 func BER() experiment.Experiment {
-	return errorRates(experiment.Experiment{
+	e := errorRates(experiment.Experiment{
 		Name:  "tracking-ber",
 		Title: "Embedded and inserted pilots at equal rate",
 		Setup: setup + " Frames of 20 blocks; embedded has a code of rate 9/10, and inserted none.",
@@ -49,6 +50,17 @@ func BER() experiment.Experiment {
 		errors, total := send(2*dataShare*ebN0, known, t.Rand)
 		t.Bits(t.Series[0], t.X[0], errors, total)
 	})
+	return endtoend.WithLive(e, "Profile tracking, qpsk-9/10, 480 bytes, which fill 20 blocks of 108 used carriers.", live, "live")
+}
+
+// live is the built-in profile, whose waveform is nearly the paper's.
+func live(options map[string]string) endtoend.Live {
+	const used, prefix = 108.0, 40
+	doppler, _ := dopplerOf(options) // the paper's worker has checked it
+	return endtoend.Live{
+		Profile: "tracking", MCS: "qpsk-9/10", PacketSize: 480, Paths: paths,
+		Doppler: max(doppler/float64(shape.Carriers+prefix), endtoend.Still), Gain: 2 * dataShare * used / float64(shape.Carriers),
+	}
 }
 
 // bch is a BCH code of length 63.

@@ -9,6 +9,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
+	"slices"
 	"time"
 
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
@@ -105,6 +107,9 @@ type Report struct {
 	ExtraDelivered []int
 	// Wrong counts the payloads that passed their CRC but were not what was sent.
 	Wrong int
+	// BitErrors counts each stream's wrong bits, whether the CRC held or not.
+	// Of a packet that gave no bits, half are taken as wrong.
+	BitErrors []int
 	// Frames has every frame that the receiver gave, without its slices.
 	Frames []modem.Frame
 	Stats  modem.ReceiverStats
@@ -141,6 +146,7 @@ func (l *Link) Run(ctx context.Context, channel sim.Config, packets int) (Report
 		sent <- errors.Join(sink.Write(silence), l.send(ctx, tx, channel.Seed, packets), sink.Close())
 	}()
 	c := checker{payloads: l.newPayloads(channel.Seed), Report: Report{Sent: packets, ExtraDelivered: make([]int, l.streams-1)}}
+	c.BitErrors = slices.Repeat([]int{packets * 4 * l.config.PacketSize}, l.streams)
 	err = rx.Run(ctx, func(f *modem.Frame) error {
 		c.check(f)
 		return nil
@@ -190,6 +196,7 @@ type checker struct {
 	Report
 	payloads payloads
 	next     int // the earliest packet that may still come
+	counted  int // the earliest whose bits are not counted yet
 }
 
 func (c *checker) check(f *modem.Frame) {
@@ -207,8 +214,22 @@ func (c *checker) check(f *modem.Frame) {
 	for i := range min(len(f.Extra), len(c.ExtraDelivered)) {
 		judge(f.Extra[i], want[i+1], &c.ExtraDelivered[i])
 	}
+	if packet >= c.counted && packet < c.Sent {
+		c.counted = packet + 1
+		c.countBits(0, f.Data, want[0])
+		for i := range min(len(f.Extra), len(c.ExtraDelivered)) {
+			c.countBits(i+1, f.Extra[i].Data, want[i+1])
+		}
+	}
 	kept := *f
 	kept.Data, kept.Extra, kept.Constellation, kept.Response = nil, nil, nil, nil
 	kept.Paths, kept.Impulse = nil, nil
 	c.Frames = append(c.Frames, kept)
+}
+
+// countBits replaces the guess that half of a packet's bits are wrong, for the bytes that came.
+func (c *checker) countBits(stream int, got, want []byte) {
+	for i := range min(len(got), len(want)) {
+		c.BitErrors[stream] += bits.OnesCount8(got[i]^want[i]) - 4
+	}
 }

@@ -17,6 +17,19 @@ import (
 	"github.com/ofdmlink/ofdmlink/sim"
 )
 
+func TestBitErrorsCountALostPacketAsGuessed(t *testing.T) {
+	l, err := New(Config{PacketSize: 100})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for snr, want := range map[float64]int{20: 0, -30: 2 * 400} {
+		report, err := l.Run(t.Context(), sim.Config{Seed: 1, SNR: snr}, 2)
+		if err != nil || report.BitErrors[0] != want {
+			t.Errorf("at %g dB: %v wrong bits, not %d; error %v", snr, report.BitErrors, want, err)
+		}
+	}
+}
+
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 func newLink(t *testing.T, c Config) *Link {

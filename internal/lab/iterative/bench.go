@@ -23,6 +23,7 @@ type system struct {
 	frame implicit.Frame
 	// series names each stream's curve. An empty name leaves that stream out.
 	series []string
+	note   string
 	// draw stores the taps of a new channel: one row, or one for each block.
 	draw func(taps *linalg.Matrix, rng *random.Rand)
 	// perfect gives the receiver the true channel.
@@ -148,16 +149,18 @@ func seriesOf(systems []system) (series []experiment.Series) {
 	for _, s := range systems {
 		for _, name := range s.series {
 			if name != "" {
-				series = append(series, experiment.Series{Name: name, Bound: s.perfect && mixed})
+				series = append(series, experiment.Series{Name: name, Note: s.note, Bound: s.perfect && mixed})
 			}
 		}
 	}
 	return series
 }
 
+var bitErrorAxis = experiment.Axis{Label: "Bit error rate", Log: true}
+
 // bitErrorRate completes an experiment that measures the systems' bit error rates.
 func bitErrorRate(e experiment.Experiment, systems []system) experiment.Experiment {
-	e.Y, e.Series = experiment.Axis{Label: "Bit error rate", Log: true}, seriesOf(systems)
+	e.Y, e.Series = bitErrorAxis, seriesOf(systems)
 	e.CheckX, e.SharesSeries = experiment.Between(-30, 60), true
 	e.NewWorker = func(map[string]string) (experiment.Worker, error) {
 		return newWorker(systems, (*experiment.Trial).Bits)

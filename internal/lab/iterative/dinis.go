@@ -7,6 +7,7 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/framing/codec"
+	"github.com/ofdmlink/ofdmlink/internal/lab/endtoend"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/fading"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/linalg"
@@ -81,25 +82,48 @@ func FER() experiment.Experiment {
 	receivers := func(blocks int, pilotPower float64) []system {
 		return []system{dinisPerfect(blocks), dinis("iterative", blocks, pilotPower), dinis("one-pass", blocks, pilotPower).onePass()}
 	}
-	return experiment.Experiment{
-		Name: "implicit-fer", Title: "Implicit pilots: frame error rate", Setup: dinisSetup,
-		X: dataEbN0, Y: experiment.Axis{Label: "Frame error rate", Log: true},
-		Series: seriesOf(receivers(maxBlocks, 1)),
-		Full:   experiment.Plan{X: experiment.Steps(2, 0.5, 8), Trials: 600, Errors: 100},
-		Quick:  experiment.Plan{X: experiment.Steps(2, 1, 8), Trials: 100, Errors: 25},
-		CheckX: experiment.Between(-30, 60),
-		Options: []experiment.Option{
-			{Name: "blocks", Default: strconv.Itoa(maxBlocks), Usage: "`number` of blocks in a frame"},
-			{Name: "pilot-power", Default: "1/16", Usage: "the pilots' power as a `fraction` of the data's"},
-		},
-		NewWorker: func(options map[string]string) (experiment.Worker, error) {
-			blocks, pilotPower, err := parseFrame(options["blocks"], options["pilot-power"])
-			if err != nil {
-				return nil, err
-			}
-			return newWorker(receivers(blocks, pilotPower), frameErrors)
-		},
+	e := onFrames(experiment.Experiment{
+		Name: "implicit-fer", Title: "Implicit pilots: frame error rate", Y: experiment.Axis{Label: "Frame error rate", Log: true},
+		Full:  experiment.Plan{X: experiment.Steps(2, 0.5, 8), Trials: 600, Errors: 100},
+		Quick: experiment.Plan{X: experiment.Steps(2, 1, 8), Trials: 100, Errors: 25},
+	}, strconv.Itoa(maxBlocks), "1/16", receivers, frameErrors)
+	return endtoend.WithLive(e, dinisLiveNote+".", func(options map[string]string) endtoend.Live {
+		blocks, pilotPower, _ := parseFrame(options["blocks"], options["pilot-power"]) // the paper's worker has checked them
+		live := dinisLive(blocks, pilotPower)
+		live.CountsPackets = true
+		return live
+	}, "live")
+}
+
+const dinisLiveNote = "Profile implicit, qpsk-1/2, 54 bytes in each block of 432 used carriers, the paper's code and pilots"
+
+// dinisLive is the paper's waveform, as far as it fits the band.
+func dinisLive(blocks int, pilotPower float64) endtoend.Live {
+	const used = 432
+	return endtoend.Live{
+		Profile: "implicit", MCS: "qpsk-1/2", PacketSize: blocks*used/8 - crcBytes,
+		Set:   fmt.Sprintf("carriers=%d,used_carriers=%d,code=turbo4,pilot_energy=0,pilot_power=%f", dinisCarriers, used, pilotPower),
+		Paths: dinisPaths, Rayleigh: true, Gain: (1 + pilotPower) * used / dinisCarriers,
 	}
+}
+
+// onFrames completes an experiment whose options choose the frame, given their defaults.
+func onFrames(
+	e experiment.Experiment, blocks, pilotPower string, receivers func(blocks int, pilotPower float64) []system, note recorder,
+) experiment.Experiment {
+	e.Setup, e.X, e.Series, e.CheckX = dinisSetup, dataEbN0, seriesOf(receivers(maxBlocks, 1)), experiment.Between(-30, 60)
+	e.Options = []experiment.Option{
+		{Name: "blocks", Default: blocks, Usage: "`number` of blocks in a frame"},
+		{Name: "pilot-power", Default: pilotPower, Usage: "the pilots' power as a `fraction` of the data's"},
+	}
+	e.NewWorker = func(options map[string]string) (experiment.Worker, error) {
+		blocks, pilotPower, err := parseFrame(options["blocks"], options["pilot-power"])
+		if err != nil {
+			return nil, err
+		}
+		return newWorker(receivers(blocks, pilotPower), note)
+	}
+	return e
 }
 
 func parseFrame(blocksText, powerText string) (blocks int, pilotPower float64, err error) {
@@ -134,10 +158,14 @@ func OnePass(chargesPilots bool) experiment.Experiment {
 
 // BER is the iterative receiver on frames of 12, 4 or 2 blocks: the paper's figures 5, 6 and 7.
 func BER(blocks int) experiment.Experiment {
-	return bitErrorRate(experiment.Experiment{
+	e := bitErrorRate(experiment.Experiment{
 		Name:  fmt.Sprintf("implicit-ber-%d", blocks),
 		Title: fmt.Sprintf("Implicit pilots: iterative receiver, %d blocks", blocks), Setup: dinisSetup, X: dataEbN0,
 		Full:  experiment.Plan{X: experiment.Steps(2, 0.5, 7), Trials: 3600 / blocks, Errors: 40},
 		Quick: experiment.Plan{X: experiment.Steps(2, 1, 7), Trials: 720 / blocks, Errors: 12},
 	}, append([]system{dinisPerfect(blocks)}, pilotShares(blocks, 32, 16, 8, 4)...))
+	share := map[int]int{12: 16, 4: 8, 2: 4}[blocks] // the least that the paper calls enough
+	return endtoend.WithLive(e, fmt.Sprintf("%s at 1/%d.", dinisLiveNote, share), func(map[string]string) endtoend.Live {
+		return dinisLive(blocks, 1/float64(share))
+	}, "live")
 }

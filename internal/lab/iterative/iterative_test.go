@@ -57,7 +57,7 @@ func TestThePapersOrderOfCurves(t *testing.T) {
 		{BER(4), 3, "perfect pilots-1/8 pilots-1/32"},
 		{BER(2), 3.5, "pilots-1/4 pilots-1/16"},
 		{Detectors(), 10, "mmse-mpb mmse-ic-lpb mmse-lpb zf-lpb"},
-		{PilotPower(), 10, "perfect-lpb pilots-9dB-lpb pilots-3dB-lpb"},
+		{PilotPower(), 12, "perfect-lpb pilots-6dB-lpb pilots-3dB-lpb pilots-12dB-lpb"},
 		{PilotGrid(), 8, "perfect-lpb f2-t1-lpb"},
 	} {
 		r := sweep.Request{Series: strings.Fields(c.bestFirst), X: []float64{c.x}, Trials: 20}
@@ -80,5 +80,52 @@ func TestBadOptionsAreRefused(t *testing.T) {
 		if _, err := sweep.New(FER(), sweep.Request{Options: map[string]string{o[0]: o[1]}}); err == nil {
 			t.Errorf("%v is accepted", o)
 		}
+	}
+	for _, prefix := range []string{"15", "65", "32.5"} {
+		if _, err := sweep.New(PilotGrid(), sweep.Request{Options: map[string]string{"prefix": prefix}}); err == nil {
+			t.Errorf("a prefix of %s is accepted", prefix)
+		}
+	}
+}
+
+// rates measures series at one x, on the same frames.
+func rates(t *testing.T, e experiment.Experiment, x float64, trials int, options map[string]string, series ...string) (y []float64) {
+	t.Helper()
+	for _, c := range measure(t, e, sweep.Request{Series: series, X: []float64{x}, Trials: trials, Options: options}) {
+		y = append(y, c.Points[0].Y)
+	}
+	return y
+}
+
+func TestAShortFrameLosesByTheTapsThatHoldOnlyNoise(t *testing.T) {
+	y := rates(t, ShortFrames(), 4.5, 100, nil, "paper", "16-passes", "32-taps")
+	if paper, passes, taps := y[0], y[1], y[2]; taps > paper/5 || taps > passes {
+		t.Errorf("the paper's receiver has %g, with more passes %g, and with fewer taps %g", paper, passes, taps)
+	}
+}
+
+func TestThePrefixDecidesWhetherWeakPilotsSuffice(t *testing.T) {
+	for prefix, suffice := range map[string]bool{"16": true, "32": false} {
+		y := rates(t, PilotPower(), 12, 40, map[string]string{"prefix": prefix}, "pilots-9dB-lpb", "pilots-6dB-lpb")
+		if y[0] < y[1] != suffice {
+			t.Errorf("with a prefix of %s, pilots at -9 dB have %g and at -6 dB %g", prefix, y[0], y[1])
+		}
+	}
+}
+
+func TestASparseGridGainsOnlyByAShorterEstimate(t *testing.T) {
+	for prefix, gain := range map[string][2]float64{"16": {0.8, 1.25}, "32": {1.5, 10}} {
+		y := rates(t, PilotGrid(), 13, 60, map[string]string{"prefix": prefix}, "f2-t1-lpb", "f16-t1-lpb")
+		if ratio := y[0] / y[1]; ratio < gain[0] || ratio > gain[1] {
+			t.Errorf("with a prefix of %s, the dense grid has %g and the sparse one %g", prefix, y[0], y[1])
+		}
+	}
+}
+
+// The code needs 3.2 dB with the channel known. A wrong scale of the live series' SNR would pass below that, or fail above.
+func TestTheLiveReceiverLiesNearPerfectKnowledge(t *testing.T) {
+	result := measure(t, FER(), sweep.Request{Series: []string{"live"}, X: []float64{2.2, 4.5}, Trials: 10})
+	if points := result[0].Points; points[0].Y < 0.7 || points[1].Y > 0.1 {
+		t.Errorf("got %+v", points)
 	}
 }

@@ -48,7 +48,7 @@ func newBench(s setup) (*bench, error) {
 		profile: fading.Uniform(s.taps), channel: make([]complex64, s.taps), reversed: make([]complex64, s.taps),
 	}
 	if s.infoBits > 0 {
-		b.code = newTurbo(s.infoBits, rx.Data()*s.bitsPerSymbol)
+		b.code = newTurbo(s.infoBits, rx.Data()*s.bitsPerSymbol, s.shuffled)
 	}
 	return b, rx.SetConstellation(constellation)
 }

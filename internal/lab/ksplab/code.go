@@ -1,6 +1,8 @@
 package ksplab
 
 import (
+	"slices"
+
 	"github.com/ofdmlink/ofdmlink/dsp/llr"
 	"github.com/ofdmlink/ofdmlink/internal/fec"
 )
@@ -38,16 +40,18 @@ type turbo struct {
 	known    []float32
 }
 
-// newTurbo cuts the second tail short to fit the slots, and shuffles the bits, so that a fade hits no run of them.
-func newTurbo(infoBits, slots int) *turbo {
+// newTurbo cuts the second tail short to fit the slots.
+func newTurbo(infoBits, slots int, shuffled bool) *turbo {
 	code := fec.NewTurbo(fec.SixteenState, fec.RandomInterleaver(infoBits, 1))
 	t := &turbo{
-		code: code, decoder: code.NewDecoder(), sent: fec.RandomInterleaver(slots, 2),
+		code: code, decoder: code.NewDecoder(), sent: code.HalfRate()[:slots],
 		codeword: make([]uint8, code.CodedBits()), known: make([]float32, code.CodedBits()),
 	}
-	kept := code.HalfRate()
-	for slot, i := range t.sent {
-		t.sent[slot] = kept[i]
+	if shuffled {
+		inOrder := slices.Clone(t.sent)
+		for slot, i := range fec.RandomInterleaver(slots, 2) {
+			t.sent[slot] = inOrder[i]
+		}
 	}
 	return t
 }

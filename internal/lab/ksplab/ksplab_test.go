@@ -117,3 +117,19 @@ func TestBadOptionsAreRefusedBeforeTheRun(t *testing.T) {
 		}
 	}
 }
+
+// Section 6.10.3 puts fd-hard within 1 dB of fd. Shuffling the coded bits helps fd more, and so hides that.
+func TestFDHardIsWithinADecibelUnlessTheBitsAreShuffled(t *testing.T) {
+	ber := func(series string, x float64) float64 {
+		result, err := sweeptest.Measure(t.Context(), find("ksp-ber-coded"), sweep.Request{Seed: 1, Series: []string{series}, X: []float64{x}, Trials: 60})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return result[0].Points[0].Y
+	}
+	for suffix, within := range map[string]bool{"": true, "-shuffled": false} {
+		if estimated, known := ber("fd-hard"+suffix, 6), ber("fd"+suffix, 5); estimated < known != within {
+			t.Errorf("fd-hard%s has %g at 6 dB, and fd%[1]s has %[3]g at 5 dB", suffix, estimated, known)
+		}
+	}
+}

@@ -15,22 +15,27 @@ type system struct {
 	bitsPerSymbol                 int
 	// infoBits, if not 0, are turbo coded to fill a block.
 	infoBits int
+	// shuffled spreads the coded bits over the carriers, so that a fade hits no run of them. The thesis does not.
+	shuffled bool
 }
 
 var (
-	system1       = system{1024, 7, 33, 8, 2, 0}       // table 6.1
-	system2       = system{1024, 100, 100, 50, 2, 0}   // table 6.1
-	system2Coded  = system{1024, 100, 100, 50, 2, 919} // section 6.10
-	shortGuard    = system{1024, 50, 100, 50, 2, 0}    // section 7.7.1
-	tiny          = system{8, 4, 0, 4, 1, 0}           // section 4.3.1
-	noPilots      = system{1024, 100, 0, 50, 2, 0}     // section 4.3.2
-	noPilotsCoded = system{1024, 100, 0, 50, 2, 1019}  // section 4.3.2
+	system1       = system{1024, 7, 33, 8, 2, 0, false}       // table 6.1
+	system2       = system{1024, 100, 100, 50, 2, 0, false}   // table 6.1
+	system2Coded  = system{1024, 100, 100, 50, 2, 919, false} // section 6.10
+	shortGuard    = system{1024, 50, 100, 50, 2, 0, false}    // section 7.7.1
+	tiny          = system{8, 4, 0, 4, 1, 0, false}           // section 4.3.1
+	noPilots      = system{1024, 100, 0, 50, 2, 0, false}     // section 4.3.2
+	noPilotsCoded = system{1024, 100, 0, 50, 2, 1019, false}  // section 4.3.2
 )
 
 func (s system) String() string {
 	code := "uncoded"
 	if s.infoBits > 0 {
 		code = fmt.Sprintf("with a turbo code of rate 1/2 on %d bits", s.infoBits)
+	}
+	if s.shuffled {
+		code += ", shuffled over the carriers"
 	}
 	return fmt.Sprintf("%s %s, %d carriers, %d pilots, a guard of %d, %d Rayleigh taps.",
 		[...]string{1: "BPSK", 2: "QPSK"}[s.bitsPerSymbol], code, s.carriers, s.pilots, s.guard, s.taps)

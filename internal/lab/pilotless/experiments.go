@@ -6,7 +6,10 @@ import (
 
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
+	"github.com/ofdmlink/ofdmlink/internal/lab/endtoend"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/fading"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
 )
 
 var (
@@ -98,7 +101,7 @@ func Iterations() experiment.Experiment {
 // BER is figure 5: blind estimation against three systems with pilots.
 func BER() experiment.Experiment {
 	pilots := []experiment.Series{{Name: "uncoded"}, {Name: "pilots-after"}, {Name: "pilots-before"}, perfect}
-	return overNoise(experiment.Experiment{
+	e := overNoise(experiment.Experiment{
 		Name:   "blind-ber",
 		Title:  "Blind estimation against pilots",
 		X:      experiment.Axis{Label: "Eb/N0 (dB)"},
@@ -110,4 +113,20 @@ func BER() experiment.Experiment {
 		s := systems[series]
 		t.Bits(series, x, s.run(b, s.snr(x), t.Rand), s.infoBits)
 	})
+	return endtoend.WithLive(e, "Profile blind, bpsk-1/2, 108 used carriers. A packet of 320 bytes stands for 50 trials.", live, "live")
+}
+
+// live is the built-in profile with the paper's carriers. Its packet fills as many blocks as a batch has.
+func live(options map[string]string) endtoend.Live {
+	const used = 108.0
+	l := endtoend.Live{
+		Profile: "blind", Set: "carriers=128,used_carriers=108,prefix=24,taps=25", PacketSize: 320,
+		Paths: fading.Uniform(taps), Rayleigh: options["channel"] == "rayleigh", Gain: systems["square"].snr(0) * used / carriers,
+	}
+	if !l.Rayleigh {
+		for i, tap := range paperTaps {
+			l.Paths[i].Power = float64(stat.Power(tap))
+		}
+	}
+	return l
 }
