@@ -111,6 +111,7 @@ func (a *acquisition) forget() {
 	oldest := a.now() - int64(2*readSize/a.clock.ratio)
 	for _, l := range a.lanes {
 		l.forget()
+		l.reserve()
 		oldest = min(oldest, l.first)
 	}
 	oldest -= int64(a.head.Lookahead())
@@ -183,7 +184,6 @@ func (a *acquisition) queue(l *lane, sync acquire.Sync, heard heardBurst) {
 	start := sync.Start + int64(a.head.Len(sync.Header.MCS))
 	p := pendingFrame{sync: sync, heard: heard, from: start - scheme.Margin, to: heard.end + int64(scheme.EndMargin(int(heard.end-start)))}
 	l.pending = append(l.pending, p)
-	l.reserve(p.to)
 	if a.announce != nil {
 		a.announce(heard)
 	}

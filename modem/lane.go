@@ -153,9 +153,13 @@ func (l *lane) forget() {
 	l.first, l.clean = oldest, l.clean-spent
 }
 
-// reserve makes room up to an index at once. Growing by steps would leave several times as much garbage.
-func (l *lane) reserve(index int64) {
+
+// reserve makes room for all of the next frame at once. Growing by steps would leave several times as much garbage.
+func (l *lane) reserve() {
+	if len(l.pending) == 0 {
+		return
+	}
 	for a, h := range l.history {
-		l.history[a] = slices.Grow(h, max(int(index-l.first)+2*readSize-len(h), 0))
+		l.history[a] = slices.Grow(h, max(int(l.pending[0].to-l.first)+4*readSize-len(h), 0))
 	}
 }
