@@ -103,7 +103,7 @@ func (r Ranking) WriteCSV(w io.Writer) error {
 func (r Ranking) WriteSVG(w io.Writer, title string) error {
 	title += "\n" + r[0].describeFrames()
 	var names []string
-	shares := figure.Column{Label: "Frames decoded (%), with 95% intervals", Most: 100}
+	shares := figure.Column{Label: "Decoded (%), 95% intervals", Most: 100}
 	costs := figure.Column{Label: "CPU time (ms per frame)"}
 	for _, o := range r {
 		share, low, high := o.percent()
