@@ -71,7 +71,7 @@ func (t *stationFiles) ended(o transfer.Outcome) {
 	case o.Status == transfer.Saved:
 		s.saved++
 	case !o.OK():
-		s.lost++
+		s.lost += int64(max(o.Unheard, 1))
 	}
 }
 

@@ -38,7 +38,7 @@ func newAssembly(l layout, p part) *assembly {
 }
 
 func (a *assembly) add(p *packet) error {
-	if at := p.labelOffset(); !a.spelt[at/labelSize] {
+	if at := p.labelOffset(); !a.spelt[at/labelSize] && p.count() == 0 {
 		copy(a.label[at:], p.label[:])
 		a.spelt[at/labelSize], a.name = true, safePath(string(a.label))
 	}

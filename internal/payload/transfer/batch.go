@@ -10,6 +10,7 @@ import (
 // Batch yields the packets of several files in turn, and has one open at a time.
 type Batch struct {
 	files  []File
+	names  int // that differ
 	config SenderConfig
 	begun  func(Progress)
 	sender *Sender // nil between files
@@ -24,9 +25,12 @@ type Batch struct {
 // NewBatch sends the files that List has found. It calls begun before each.
 func NewBatch(files []File, config SenderConfig, begun func(Progress)) *Batch {
 	b := &Batch{files: files, config: config, begun: begun, distinct: map[fileID]bool{}}
+	names := map[string]bool{}
 	for _, f := range files {
 		b.packets += int64(f.packets)
+		names[f.Name] = true
 	}
+	b.names = len(names)
 	return b
 }
 
@@ -68,6 +72,7 @@ func (b *Batch) openNext(ctx context.Context) (err error) {
 	next := Progress{Name: safePath(f.Name), Number: b.progress.Number + 1, Files: len(b.files)}
 	if b.sender, err = f.open(ctx, b.config); err == nil {
 		next.Size, next.Total = b.sender.Size(), int64(b.sender.Packets())
+		b.sender.together = b.names
 		b.begun(next)
 	}
 	b.mu.Lock()

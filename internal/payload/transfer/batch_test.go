@@ -89,7 +89,7 @@ func TestFileThatHasGoneDoesNotHoldUpTheOthers(t *testing.T) {
 	if err := s.hearAll(NewBatch(files, usual, func(Progress) {})); !errors.Is(err, fs.ErrNotExist) {
 		t.Error(err)
 	}
-	s.end(Saved)
+	s.end(Saved, Incomplete)
 	hasTree(t, s.dir, map[string]string{"b": "2"})
 }
 
@@ -147,5 +147,19 @@ func TestReceiverShowsNameAndProgress(t *testing.T) {
 	s.hear(packets[5:]...).end(Saved)
 	if s.Progress() != (Progress{}) || !slices.Equal(begun, []string{"d/report.pdf"}) {
 		t.Errorf("%#v after %q", s.Progress(), begun)
+	}
+}
+
+func TestFilesThatAreLostWholeAreCounted(t *testing.T) {
+	files, err := List([]string{plant(t, map[string]string{"a": "1", "b": "2", "c": "3"})}, usual, nil)
+	must(t, err)
+	s, b := newStation(t, ReceiverConfig{}), NewBatch(files, usual, func(Progress) {})
+	for p, err := b.Next(t.Context()); err == nil; p, err = b.Next(t.Context()) {
+		if now, _ := b.Progress(); now.Number == 2 {
+			s.Add(p)
+		}
+	}
+	if o := s.end(Saved, Incomplete)[1]; !strings.Contains(o.String(), "no packet was heard of 2 files") || s.Stats().Incomplete != 2 {
+		t.Errorf("%v; %+v", o, s.Stats())
 	}
 }

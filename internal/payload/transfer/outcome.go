@@ -50,6 +50,8 @@ type Outcome struct {
 	// Needed is the number of packets that rebuild the file. Missing of them
 	// never came, and Repaired of them were repair packets.
 	Needed, Missing, Repaired int
+	// Unheard, if not 0, makes this the outcome of so many files of which nothing came.
+	Unheard int
 	// Err is the reason, unless the file is in the folder.
 	Err error
 }
@@ -60,6 +62,9 @@ func (o Outcome) OK() bool { return o.Err == nil }
 // String is a sentence for the log.
 func (o Outcome) String() string {
 	file := "a file"
+	if o.Unheard > 1 {
+		file = fmt.Sprintf("%d files", o.Unheard)
+	}
 	if o.Name != "" {
 		file = fmt.Sprintf("%q", o.Name)
 	}
@@ -75,6 +80,9 @@ func (o Outcome) String() string {
 	case Repeated:
 		return fmt.Sprintf("%s is being sent again and is already saved", file)
 	case Incomplete:
+		if o.Unheard > 0 {
+			return fmt.Sprintf("%v of %s that the sender announced; send them all again", o.Err, file)
+		}
 		if o.Missing == 0 {
 			return fmt.Sprintf("%s had all its packets, but was still being rebuilt when %v; send it again", file, o.Err)
 		}
@@ -106,7 +114,7 @@ func (s *Stats) count(o Outcome) {
 	case Repeated:
 		s.Repeated++
 	case Incomplete:
-		s.Incomplete++
+		s.Incomplete += int64(max(o.Unheard, 1))
 	case Refused:
 		s.Refused++
 	case Failed:

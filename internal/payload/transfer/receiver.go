@@ -54,6 +54,7 @@ type Receiver struct {
 	unfinished  map[layout]*assembly
 	ended       map[fileID]*ending
 	endedOrder  []fileID
+	rolls       map[string]*roll
 	lastVersion versionError
 
 	statsMu sync.Mutex // apart from mu, so that a slow disk never holds up Stats
@@ -86,6 +87,7 @@ func NewReceiver(config ReceiverConfig) (*Receiver, error) {
 		done:        make(chan struct{}),
 		unfinished:  map[layout]*assembly{},
 		ended:       map[fileID]*ending{},
+		rolls:       map[string]*roll{},
 		lastVersion: version,
 	}
 	go r.work()
@@ -123,11 +125,16 @@ func (r *Receiver) reject(err error) {
 func (r *Receiver) store(p *packet) *job {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if n := p.count(); n > 0 {
+		s := r.rollOf(p.id.station)
+		s.announced = max(s.announced, n)
+	}
 	a := r.unfinished[p.layout]
 	if a == nil {
 		if r.needless(p) {
 			return nil
 		}
+		r.rollOf(p.id.station).heard++
 		if a = r.begin(p); a == nil {
 			return nil
 		}
@@ -311,5 +318,6 @@ func (r *Receiver) Close() {
 		close(r.whole)
 		<-r.done
 		r.expire(0, errStopped)
+		r.reportUnheard()
 	})
 }

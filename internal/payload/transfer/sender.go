@@ -85,6 +85,8 @@ type Sender struct {
 	opened  fs.FileInfo
 	layout  layout
 	trailer []byte
+	// together, if over 1, is the number of files of the batch, which the last packet announces.
+	together int
 
 	packets, sent      int
 	group, shard, wire []byte
@@ -168,6 +170,9 @@ func (s *Sender) Next() ([]byte, error) {
 	groups := s.layout.groups()
 	p := packet{layout: s.layout, row: s.sent / groups, column: s.sent % groups, shard: s.shard}
 	copy(p.label[:], s.trailer[p.labelOffset():p.nameSize])
+	if s.together > 1 && s.sent == s.packets-1 {
+		p.label = countLabel(s.together)
+	}
 	if err := s.fill(&p); err != nil {
 		return nil, fmt.Errorf("cannot send %q: %w", s.file.Name(), err)
 	}
