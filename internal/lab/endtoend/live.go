@@ -35,8 +35,10 @@ type Live struct {
 
 // WithLive adds a series for each stream of a Live, which may depend on the options. A call of the worker sends one packet.
 func WithLive(e experiment.Experiment, note string, of func(options map[string]string) Live, streams ...string) experiment.Experiment {
+	note = "the whole receiver, told nothing. " + note
 	for _, name := range streams {
-		e.Series = append(slices.Clip(e.Series), experiment.Series{Name: name, Note: "the whole receiver, told nothing. " + note})
+		e.Series = append(slices.Clip(e.Series), experiment.Series{Name: name, Note: note})
+		note = "the same packets' next stream."
 	}
 	newPaperWorker := e.NewWorker
 	e.NewWorker = func(options map[string]string) (experiment.Worker, error) {

@@ -20,6 +20,8 @@ const (
 	plotWidth  = 13 * vg.Centimeter
 	plotHeight = 10 * vg.Centimeter
 	margin     = vg.Length(10)
+	// widerFont leaves room for a viewer that lacks the layout's font.
+	widerFont = 1.3
 )
 
 // WriteSVG draws the curves with their intervals, the settings under the title,
@@ -54,10 +56,10 @@ func WriteSVG(w io.Writer, e experiment.Experiment, settings string, result swee
 
 	// The legend stands outside the axes, where it can hide no data.
 	legendSize := legend.Rectangle(draw.Canvas{}).Size()
-	legendSize.X *= 1.2 // room for a viewer that only has a wider font
+	legendSize.X *= widerFont
 	titleHeight := p.Title.TextStyle.Height(title) + margin
 	width := max(plotWidth, p.Title.TextStyle.Width(title))
-	notes := newCaption(e, result, legend.TextStyle, width+legendSize.X)
+	notes := newCaption(e, result, legend.TextStyle, (width+legendSize.X)/widerFont)
 	svg := vgsvg.New(width+legendSize.X+4*margin, max(plotHeight, legendSize.Y)+titleHeight+notes.height()+2*margin)
 	page := draw.New(svg)
 	page.SetColor(color.White)

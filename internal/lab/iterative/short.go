@@ -17,7 +17,6 @@ func ShortFrames() experiment.Experiment {
 			changed("double-pilots", "twice the pilots' power.", func(s *system) { s.PilotPower = min(2*pilotPower, strongestPilots) }),
 			changed("32-taps", "the estimate is cut to the channel's length, in place of the prefix's 64.",
 				func(s *system) { s.Taps = len(dinisPaths) }),
-			changed("wiener", "the live receiver's estimator.", func(s *system) { s.Estimator = "wiener" }),
 		}
 	}
 	return onFrames(experiment.Experiment{
