@@ -25,8 +25,8 @@ type rereader struct {
 // newRereader keeps the samples of a pipe under dir, until remove.
 func newRereader(ctx context.Context, config device.Config, stdin io.Reader, dir string) (*rereader, error) {
 	r, path := &rereader{config: config}, config.Target
-	if stat, err := os.Stat(path); path != port.Standard && (err != nil || stat.Mode()&(fs.ModeNamedPipe|fs.ModeSocket) == 0) {
-		return r, nil // open says what is wrong
+	if !isPipe(path) {
+		return r, nil
 	}
 	folder, err := os.MkdirTemp(dir, ".ofdmsim")
 	if err != nil {
@@ -48,6 +48,11 @@ func newRereader(ctx context.Context, config device.Config, stdin io.Reader, dir
 		r.config.Target = r.copy
 	}
 	return r, nil
+}
+
+func isPipe(path string) bool {
+	stat, err := os.Stat(path)
+	return path == port.Standard || err == nil && stat.Mode()&(fs.ModeNamedPipe|fs.ModeSocket) != 0
 }
 
 func copyPipe(to, from string, stdin io.Reader) error {
