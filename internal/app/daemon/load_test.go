@@ -21,7 +21,7 @@ func TestOverloadIsNoticedWithinTwoSecondsAndBurstsAreNot(t *testing.T) {
 		"far above":    {func(s float64) float64 { return 300 * s }, 300},
 		"just above":   {func(s float64) float64 { return 106 * s }, 106},
 		"just below":   {func(s float64) float64 { return 98 * s }, 0},
-		"one burst":    {func(s float64) float64 { return 500 }, 0},
+		"one burst":    {func(float64) float64 { return 500 }, 0},
 		"key frames":   {func(s float64) float64 { return 40*s + 150*math.Floor(s/3) }, 0},
 		"video frames": {func(s float64) float64 { return 6 * math.Floor(25*s) }, 150},
 	} {

@@ -30,3 +30,9 @@ func TestLimitsAreNamedInAShortError(t *testing.T) {
 		t.Errorf("at the limit: %v", err)
 	}
 }
+
+func TestANoBreakSpaceIsNamed(t *testing.T) {
+	if _, err := Parse("f", []byte("a =\u00a01")); err == nil || !strings.Contains(err.Error(), "no-break space") {
+		t.Error(err)
+	}
+}

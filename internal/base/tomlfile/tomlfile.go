@@ -102,7 +102,11 @@ func (f *File) Decode(v any) error {
 	}
 	line, _ := located.Position()
 	lines := strings.Split(string(f.text), "\n")
-	return f.Errorf(line, "%.80q: %s", strings.TrimSpace(lines[min(line, len(lines))-1]), plain(err))
+	text, reason := strings.Trim(lines[min(line, len(lines))-1], " \t"), plain(err)
+	if strings.Contains(reason, "U+00C2") && strings.Contains(text, "\u00a0") { // the library names its first byte
+		reason = "it has a no-break space, as text copied from a web page may: type a plain space"
+	}
+	return f.Errorf(line, "%.80q: %s", text, reason)
 }
 
 var goType = regexp.MustCompile(`cannot decode TOML (.+) into .* of type (\S+)`)
