@@ -8,10 +8,8 @@ import (
 )
 
 const (
-	silentLevel = -200 // dBFS
-	quietLevel  = -45  // about one step of an 8-bit converter
-	// Above fullScale the samples are floats on a scale of their own, which do not clip.
-	fullScale     = 3.1
+	silentLevel   = -200 // dBFS
+	quietLevel    = -45  // about one step of an 8-bit converter
 	heavyClipping = 0.2
 )
 
@@ -56,7 +54,7 @@ func firstFault(r Reception, since modem.ReceiverStats) string {
 		return "Many samples are not numbers, or are huge: the type of sample is probably another, so set --format."
 	case r.Dropped-since.Dropped > frames:
 		return "The computer is too slow for the frames, and drops them: lower --rate, or close other programs."
-	case r.Clipping > heavyClipping && r.Level < fullScale:
+	case r.Clipping > heavyClipping:
 		return either("The input is clipping: lower --gain, or put an attenuator before the receiver.",
 			"The input is clipping: --format may be wrong, or it was recorded with too much gain.")
 	case frames > 0 && r.Overruns-since.Overruns >= frames:

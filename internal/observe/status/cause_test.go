@@ -22,7 +22,7 @@ func TestCauseNamesTheFirstStageThatFails(t *testing.T) {
 		"no header":          func(r *Reception) { r.HeaderFailures = 3 },
 		"all zero":           func(r *Reception) { r.Level = -300 },
 		"very quiet":         func(r *Reception) { r.Level = -50 },
-		"same --freq":        func(r *Reception) { r.Clipping, r.Level = 1, 60 }, // floats on a scale of their own
+		"same --freq":        func(r *Reception) { r.Level = 60 }, // floats on a scale of their own
 		"--offset":           func(r *Reception) { r.Live = false },
 	} {
 		r := Reception{Live: true}

@@ -17,6 +17,8 @@ const (
 	maxSample = 1e12
 	// rail is where a sample of an 8-bit converter counts as clipped.
 	rail = 0.99
+	// No converter gives more than beyondRail, so such samples are floats that nothing has clipped.
+	beyondRail = 1.02
 
 	// A pulse holds this share of its block's energy in one sample, and has
 	// pulseRise times the peak of the block before.
@@ -49,7 +51,7 @@ type Corrector struct {
 // Report is what Correct saw in one block.
 type Report struct {
 	Power   float64 // mean, without DC
-	Clipped float64 // the share of the runs of Block samples that reach full scale
+	Clipped float64 // the share of the runs of Block samples whose peak lies at full scale
 	Invalid int     // samples that were not finite, or too large, and were blanked
 }
 
@@ -112,7 +114,7 @@ func (c *Corrector) Correct(dst, src []complex64) (r Report) {
 func clippedShare(x []complex64) float64 {
 	var runs, clipped float64
 	for run := range slices.Chunk(x, Block) {
-		if _, _, _, peak := fused.Moments(run); peak >= rail {
+		if _, _, _, peak := fused.Moments(run); peak >= rail && peak < beyondRail {
 			clipped++
 		}
 		runs++

@@ -67,6 +67,24 @@ func TestBadSamplesAreBlankedAndCounted(t *testing.T) {
 	}
 }
 
+func TestLoudFloatsAreNotClipping(t *testing.T) {
+	share := func(limit float32) (mean float64) {
+		const blocks = 100
+		x := dsptest.Noise(dsptest.Rand(1), blocks*Block, 0.3)
+		for i, z := range x {
+			x[i] = complex(min(max(real(z), -limit), limit), min(max(imag(z), -limit), limit))
+		}
+		var c Corrector
+		for block := range slices.Chunk(x, Block) {
+			mean += c.Correct(block, block).Clipped / blocks
+		}
+		return mean
+	}
+	if free, held := share(10), share(1); free > 0.1 || held < 0.9 {
+		t.Errorf("%.2f of loud noise counts as clipped, and %.2f once it is held to full scale", free, held)
+	}
+}
+
 func TestNormaliseIgnoresAndClipsAPulse(t *testing.T) {
 	x := dsptest.Noise(dsptest.Rand(1), 4096, 1e-12)
 	x[100] = 1
