@@ -134,6 +134,7 @@ func (r *reception) conclude(err error) (final status.Reception, _ error) {
 	}
 	status.Summarize(r.env, "ofdmrx", final)
 	if r.survey != nil {
+		r.survey.SetStats(final.ReceiverStats)
 		err = errors.Join(err, writeReport(r.env, r.survey, r.options.Report))
 	}
 	return final, err

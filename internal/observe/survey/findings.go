@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/ofdmlink/ofdmlink/framing"
@@ -25,6 +26,10 @@ func (s *Survey) Findings() []Finding {
 	delays, rate := s.mainDelays()
 	findings := []Finding{{"frames", fmt.Sprintf("%d sent, %d arrived, %d failed, %d never detected",
 		s.total.frames, s.total.ok, s.total.frames-s.total.ok-s.undetected, s.undetected)}}
+	if r := s.receiver; r.Dropped+r.Hurried+r.Overruns > 0 {
+		findings = append(findings, Finding{"overload", fmt.Sprintf(
+			"dropped %d, hurried %d, overruns %d: some losses are the computer's. Survey a --record file instead", r.Dropped, r.Hurried, r.Overruns)})
+	}
 	snr, recommended := s.judge(rate)
 	findings = append(findings, Finding{"SNR", snr})
 	if delays.frames > 0 {
@@ -126,7 +131,7 @@ func (s *Survey) offsetFindings() []Finding {
 		text += fmt.Sprintf(" (%+.2f ppm)", all.carrier.value()/(s.info.Frequency+s.info.Offset)*1e6)
 	}
 	if first, last := carrier[0], carrier[len(carrier)-1]; len(carrier) > 1 {
-		text += fmt.Sprintf(", and moved by %+.0f Hz in %.1f s", last.y-first.y, last.x-first.x)
+		text += fmt.Sprintf(", and moved by %+d Hz in %.1f s", int(math.Round(last.y-first.y)), last.x-first.x)
 	}
 	return []Finding{{"carrier", text}, {"sample clock", fmt.Sprintf("%+.1f ppm", all.clock.value())}}
 }

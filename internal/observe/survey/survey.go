@@ -26,6 +26,7 @@ type Survey struct {
 	lastSNR    float64   // of the latest frame of no sweep
 	total      count
 	undetected int64
+	receiver   modem.ReceiverStats
 }
 
 type modeName struct{ profile, mcs string }
@@ -64,6 +65,9 @@ func New(p *modem.Profile, info radio.Info) *Survey {
 	}
 	return s
 }
+
+// SetStats takes the receiver's final counts, which show whether losses were the computer's fault.
+func (s *Survey) SetStats(stats modem.ReceiverStats) { s.receiver = stats }
 
 // Add takes the receiver's next frame, which should have its Paths.
 func (s *Survey) Add(f *modem.Frame) error {

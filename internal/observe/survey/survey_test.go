@@ -141,6 +141,18 @@ func TestOffsetsFollowADriftForDays(t *testing.T) {
 	}
 }
 
+func TestFindingsTellOfAnOverloadedReceiver(t *testing.T) {
+	s := New(must(modem.LoadProfile("ksp")), stream)
+	playSweep(t, s, 0, 200, 0)
+	for _, stats := range []modem.ReceiverStats{{}, {Dropped: 1}, {Hurried: 1}, {Overruns: 1}} {
+		s.SetStats(stats)
+		told := slices.ContainsFunc(s.Findings(), func(f Finding) bool { return f.Label == "overload" })
+		if told != (stats != modem.ReceiverStats{}) {
+			t.Errorf("with %+v the findings are %v", stats, s.Findings())
+		}
+	}
+}
+
 func TestPictureIsWellFormed(t *testing.T) {
 	p := must(modem.LoadProfile("ksp"))
 	empty, lone := New(p, stream), New(p, stream)
