@@ -3,6 +3,7 @@ package survey
 import (
 	"bytes"
 	"encoding/xml"
+	"errors"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -167,7 +168,7 @@ func TestPictureIsWellFormed(t *testing.T) {
 		for decoder := xml.NewDecoder(bytes.NewReader(picture)); err == nil; {
 			_, err = decoder.Token()
 		}
-		if err != io.EOF || bytes.Contains(picture, []byte("NaN")) || bytes.Contains(picture, []byte("<a ")) {
+		if !errors.Is(err, io.EOF) || bytes.Contains(picture, []byte("NaN")) || bytes.Contains(picture, []byte("<a ")) {
 			t.Errorf("%v in\n%s", err, picture)
 		}
 	}
