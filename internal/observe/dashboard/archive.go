@@ -43,7 +43,8 @@ type archive struct {
 }
 
 func newArchive(rate float64) *archive {
-	a := &archive{rate: rate}
+	// Growing the list would hold it twice. What is not yet used of it is not resident.
+	a := &archive{rate: rate, frames: make([]keptFrame, 0, maxKept)}
 	if a.file, a.err = os.CreateTemp("", "ofdmrx-frames"); a.err == nil {
 		os.Remove(a.file.Name()) // where the system lets an open file go, not even a kill leaves it behind
 	}
