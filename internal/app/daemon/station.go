@@ -102,6 +102,9 @@ func (s *station) run(transceiver radio.Transceiver, cargo traffic) error {
 	})
 
 	trafficErr := cargo.carry(l.running)
+	if _, peersDoing := errors.AsType[*link.StreamError](trafficErr); trafficErr != nil && !peersDoing {
+		l.stop() // the goodbye must not wait for an input that has no end, or for a peer that has gone
+	}
 	last := s.snapshot()
 	err := s.disconnect()
 	l.stopWatching()

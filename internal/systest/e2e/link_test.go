@@ -96,6 +96,23 @@ func TestRestartedPeerEndsTheStreamWithWhatWasAcknowledged(t *testing.T) {
 	alice.ends(3, deadline).logged("6 of the 6 bytes")
 }
 
+func TestFailedOutputEndsAStationWhoseInputIsEndless(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	f.air("")
+	f.payload("text", 100)
+	alice := f.command("ofdmlink --radio air:air --station ALICE < /dev/zero")
+	r, w := f.pipe()
+	f.check(r.Close())
+	alice.cmd.Stdout = w
+	alice.launch()
+	// Nobody reads what Bob gets, so Alice's queue never empties.
+	bob := f.command("ofdmlink --radio air:air --station BOB < text")
+	_, bob.cmd.Stdout = f.pipe()
+	bob.launch()
+	alice.ends(1, deadline)
+}
+
 func TestWrongKeyIsNamed(t *testing.T) {
 	t.Parallel()
 	f := newFolder(t)
