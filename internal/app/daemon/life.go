@@ -15,10 +15,12 @@ import (
 
 // After a stop, each stage has until one of these. The process has 2 s in all.
 const (
-	drainTime   = 400 * time.Millisecond
-	outputTime  = 700 * time.Millisecond
-	rebuildTime = 1200 * time.Millisecond
-	closeTime   = 1500 * time.Millisecond
+	drainTime  = 400 * time.Millisecond
+	outputTime = 700 * time.Millisecond
+	// identifyTime takes the place of outputTime for a station whose bursts are long.
+	identifyTime = 1200 * time.Millisecond
+	rebuildTime  = 1200 * time.Millisecond
+	closeTime    = 1500 * time.Millisecond
 )
 
 // life is the course of a run. Until a stop, everything waits as long as it takes.

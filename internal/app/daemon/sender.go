@@ -77,10 +77,25 @@ func (s *sender) end(ctx context.Context) error {
 	if s.ended = true; s.timer != nil {
 		s.timer.Stop()
 	}
-	if s.err != nil || s.transmitter.Stats().Packets == 0 {
+	if s.err != nil || s.transmitter.Stats().Samples == 0 {
 		return s.err
 	}
 	return s.transmitter.Identify(ctx)
+}
+
+// briefAfterStop ends a payload, once a stop has come, at the first packet of more than most bytes.
+type briefAfterStop struct {
+	payload
+	running context.Context
+	most    int
+}
+
+func (b briefAfterStop) Next(ctx context.Context) (modem.Packet, error) {
+	p, err := b.payload.Next(ctx)
+	if b.running.Err() != nil && len(p.Data) > b.most {
+		return modem.Packet{}, io.EOF
+	}
+	return p, err
 }
 
 // shareLimit is the most bytes that waiting datagrams may bring to one burst. It

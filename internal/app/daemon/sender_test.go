@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"io"
 	"slices"
 	"testing"
@@ -63,6 +64,20 @@ func TestAnIdleStationIdentifiesOnTimeAndAtTheEnd(t *testing.T) {
 				t.Errorf("%s: bursts in the minutes %v, want %v; %v", name, sink.minutes, c.want, err)
 			}
 		})
+	}
+}
+
+func TestAfterAStopOnlyBriefPacketsAreSent(t *testing.T) {
+	stopped, stop := context.WithCancel(t.Context())
+	stop()
+	for _, c := range []struct {
+		running context.Context
+		most    int
+		want    error
+	}{{t.Context(), 0, nil}, {stopped, 1, nil}, {stopped, 0, io.EOF}} {
+		if _, err := (briefAfterStop{&timedPayload{0}, c.running, c.most}).Next(t.Context()); !errors.Is(err, c.want) {
+			t.Errorf("a byte with a limit of %d, stopped by %v: got %v", c.most, c.running.Err(), err)
+		}
 	}
 }
 

@@ -103,7 +103,7 @@ func (t *transmission) run(sink radio.Sink) (err error) {
 		l.watch(t.watchLoad)
 	}
 
-	if _, err = start(t.sendAll)(l.writing); err != nil {
+	if err = t.sendInTime(); err != nil {
 		l.stop()
 	}
 	closed, closeErr := start(sink.Close)(l.closing)
@@ -137,8 +137,25 @@ func (t *transmission) greet() (free bool) {
 	return !port.IsStdout(o.Radio.Target)
 }
 
+// sendInTime gives up on a burst that outlasts a stop, and says so if that costs the identification.
+func (t *transmission) sendInTime() error {
+	o, l := t.options, t.life
+	named, brief := o.Transmitter.Station != "", shareLimit(t.transmitter, o.MaxDatagram(), o.Transmitter.DutyCycle)
+	until := l.writing
+	if named && brief < o.MaxDatagram() {
+		until = after(l.running, identifyTime)
+	}
+	finished, err := start(func() error { return t.sendAll(brief) })(until)
+	if named && !finished {
+		t.env.Log.Warn().Msg("the stop has cut the last burst short, so the station did not identify at the end: " +
+			"let the input end first, or use a smaller --packet-size or a faster --mcs")
+	}
+	return err
+}
+
 // sendAll goes on for a moment after a stop, but only with input that would otherwise be lost.
-func (t *transmission) sendAll() error {
+// A packet of up to brief bytes leaves time for an identification even then.
+func (t *transmission) sendAll(brief int) error {
 	o, l := t.options, t.life
 	if dongle, ok := t.sink.(*device.VirtualDongle); ok && o.Radio.Wait {
 		select {
@@ -148,8 +165,12 @@ func (t *transmission) sendAll() error {
 	}
 	switch {
 	case t.input != nil:
-		t.input.Share(shareLimit(t.transmitter, o.MaxDatagram(), o.Transmitter.DutyCycle))
-		return send(l.draining, t.transmitter, awaited{t.input, &t.busy})
+		t.input.Share(brief)
+		var input payload = t.input
+		if o.Transmitter.Station != "" {
+			input = briefAfterStop{input, l.running, brief}
+		}
+		return send(l.draining, t.transmitter, awaited{input, &t.busy})
 	case t.files != nil:
 		return send(l.running, t.transmitter, awaited{sentFiles{t.files}, &t.busy})
 	}

@@ -114,6 +114,19 @@ func TestKeys(t *testing.T) {
 	}
 }
 
+func TestAStopThatCostsTheIdentificationSaysSo(t *testing.T) {
+	t.Parallel()
+	f := newFolder(t)
+	r, w := f.pipe()
+	tx := f.command("ofdmtx --radio - --test-pattern --station AA1A")
+	tx.cmd.Stdout = w
+	tx.launch()
+	_, err := r.Read(make([]byte, 1)) // and no more, so the first burst never ends
+	f.check(err)
+	tx.stop()
+	tx.logged("did not identify")
+}
+
 func TestWaitingDatagramsShareBurstsAndAStopIdentifies(t *testing.T) {
 	t.Parallel()
 	f := newFolder(t)
