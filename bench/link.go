@@ -141,7 +141,7 @@ func (w *workdir) throughputAt(c linkCase, mcs string) (rate float64, used strin
 	return rate, used, err
 }
 
-// bestFixed climbs from one MCS to faster and to slower ones, for as long as that helps.
+// bestFixed climbs from one MCS to faster and to slower ones, for as long as that helps. It tries all that are equally fast.
 func (w *workdir) bestFixed(c linkCase, from string) (best string, bestRate float64, err error) {
 	ladder, err := byRate(c.profile)
 	if err != nil {
@@ -154,10 +154,13 @@ func (w *workdir) bestFixed(c linkCase, from string) (best string, bestRate floa
 			if err != nil {
 				return "", 0, err
 			}
-			if fmt.Printf("  %-10s %.3f Mbit/s\n", ladder[i], rate/1e6); rate <= bestRate {
+			fmt.Printf("  %-10s %.3f Mbit/s\n", ladder[i], rate/1e6)
+			next := i + climb.step
+			if rate > bestRate {
+				best, bestRate = ladder[i], rate
+			} else if next < 0 || next == len(ladder) || efficiency(ladder[next]) != efficiency(ladder[i]) {
 				break
 			}
-			best, bestRate = ladder[i], rate
 		}
 	}
 	return best, bestRate, nil
@@ -169,6 +172,10 @@ func byRate(profile string) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	bits := func(name string) float64 { mcs, _ := framing.ParseMCS(name); return mcs.Efficiency() }
-	return slices.SortedStableFunc(slices.Values(p.MCSs()), func(a, b string) int { return cmp.Compare(bits(a), bits(b)) }), nil
+	return slices.SortedStableFunc(slices.Values(p.MCSs()), func(a, b string) int { return cmp.Compare(efficiency(a), efficiency(b)) }), nil
+}
+
+func efficiency(name string) float64 {
+	mcs, _ := framing.ParseMCS(name) // a profile has given the name
+	return mcs.Efficiency()
 }
