@@ -69,6 +69,7 @@ type Header struct {
 }
 
 // Append adds the header to b, most significant bit first, and then its check.
+// Of a field that is too large for its version, only the low bits are kept.
 func (h Header) Append(b []byte) []byte {
 	fields := h.fields()
 	return binary.BigEndian.AppendUint16(append(b, fields[:]...), uint16(checksum(fields)))

@@ -7,7 +7,8 @@ import (
 	"strings"
 )
 
-// MCS is a modulation and code rate, numbered as in the header.
+// MCS is a modulation and code rate, numbered as in the header. Its methods
+// panic for a number that AllMCS does not list, and no parser here returns one.
 type MCS uint8
 
 type mcsEntry struct {
@@ -53,6 +54,7 @@ func ParseMCS(name string) (MCS, error) {
 	return 0, fmt.Errorf("unknown MCS %q: use one of %s", name, strings.Join(mcsNames[:], ", "))
 }
 
+// String is the name that ParseMCS takes.
 func (m MCS) String() string { return mcsNames[m] }
 
 // BitsPerSymbol is the number of coded bits on one carrier.

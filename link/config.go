@@ -24,7 +24,7 @@ type Config struct {
 	MCS string
 	// Boost is fixed, unless it is nil. It then follows the MCS and the channel.
 	Boost *modem.Boost
-	// Key, of at least 32 bytes, is the secret with which both stations encrypt and authenticate.
+	// Key, of at least modem.MinSecret random bytes, is the secret with which both stations encrypt and authenticate.
 	Key []byte
 	// Readable uses the key only to authenticate, for bands where meaning must not be hidden.
 	Readable bool
@@ -39,13 +39,12 @@ type Config struct {
 	// Workers and Search are as in modem.ReceiverConfig.
 	Workers int
 	Search  float64
-	// Notify, if not nil, hears of each Event, in order. It must not block.
+	// Notify, if not nil, hears of each Event, in order. It may use the link, but must not
+	// block, and so must not call Close or Shutdown.
 	Notify func(Event)
 	// Observe, if not nil, sees every frame that the modem receives. It must neither block nor keep the frame.
 	Observe func(*modem.Frame)
 }
-
-const minKey = 32
 
 // Check finds what Open would refuse whatever the radio.
 func (c Config) Check() error {
@@ -90,8 +89,8 @@ func (c *Config) normalise() (err error) {
 		return errkind.Errorf(ErrConfig, "the station and its peer are both called %s: give each a name of its own", c.Station)
 	case c.Profile.Antennas() > 1:
 		return errkind.Errorf(ErrConfig, "profile %s needs %d antennas, and a link has one: use another profile", c.Profile.Name(), c.Profile.Antennas())
-	case c.Key != nil && len(c.Key) < minKey:
-		return errkind.Errorf(ErrConfig, "a key of %d bytes is too short: use at least %d random ones", len(c.Key), minKey)
+	case c.Key != nil && len(c.Key) < modem.MinSecret:
+		return errkind.Errorf(ErrConfig, "a key of %d bytes is too short: use at least %d random ones", len(c.Key), modem.MinSecret)
 	case c.Readable && c.Key == nil:
 		return errkind.Errorf(ErrConfig, "a readable link is one that uses its key only to authenticate: give it a key")
 	case math.IsNaN(c.DutyCycle) || c.DutyCycle < 0 || c.DutyCycle > 1:

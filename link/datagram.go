@@ -28,7 +28,8 @@ type Datagram struct {
 	// Cumulative marks a datagram that says all that the one before it said, as a plain TCP
 	// acknowledgement does. It takes that one's place if that is cumulative too and still waits.
 	Cumulative bool
-	// Done, if not nil, hears whether the datagram was acknowledged. One that was not may still have arrived. It must not block.
+	// Done, if not nil, hears whether the datagram was acknowledged. One that was not may
+	// still have arrived. It is held to the same rules as Config.Notify.
 	Done func(delivered bool)
 }
 

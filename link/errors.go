@@ -39,9 +39,11 @@ type StreamError struct {
 	Err error
 }
 
+// Error gives the cause and the counts.
 func (e *StreamError) Error() string {
 	return fmt.Sprintf("the stream broke off (%v): %d of the %d bytes written were acknowledged, and %d were received",
 		e.Err, e.Acknowledged, e.Written, e.Received)
 }
 
+// Unwrap returns Err.
 func (e *StreamError) Unwrap() error { return e.Err }

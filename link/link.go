@@ -83,7 +83,8 @@ func (l *Link) assemble(source radio.Source) (err error) {
 
 // Shutdown waits until all that is queued has been acknowledged or given up, says goodbye until
 // the peer has our last acknowledgement or seems to be gone, and then closes the link. If ctx
-// ends first, it closes the link at once and returns ctx's error.
+// ends first, it closes the link at once and returns ctx's error. Stop writing first, since what is
+// queued meanwhile is waited for too. Nil does not mean that the stream has arrived: Conn.Flush tells that.
 func (l *Link) Shutdown(ctx context.Context) error {
 	l.mu.Lock()
 	l.machine.Leave()

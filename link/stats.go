@@ -74,7 +74,7 @@ type Stats struct {
 	DatagramsExpired                 int64 // given up after their lifetime, or with their session
 }
 
-// Stats may be called at any time.
+// Stats returns a snapshot, also after the link has stopped.
 func (l *Link) Stats() Stats {
 	l.mu.Lock()
 	s := l.machine.Status()

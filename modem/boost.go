@@ -24,6 +24,7 @@ const (
 	MaxBoost Boost = 10
 )
 
+// String is "auto", or the number of dB.
 func (b Boost) String() string {
 	if b == BoostAuto {
 		return "auto"

@@ -49,7 +49,7 @@ const (
 	Unprotected           // it was sent without a key
 	Forged                // it was altered, or sent with another key
 	Replayed              // it, or a later one of the same run, has arrived before
-	Encrypted
+	Encrypted             // it cannot be read without the key
 )
 
 var rejectionNames = [...]string{Unprotected: "unprotected", Forged: "forged", Replayed: "replayed", Encrypted: "encrypted"}

@@ -7,6 +7,14 @@ import (
 	"github.com/ofdmlink/ofdmlink/framing"
 )
 
+func TestEveryStreamOfABurstHasANonceOfItsOwn(t *testing.T) {
+	for _, mcs := range framing.AllMCS() {
+		if streams := mcs.BitsPerSymbol() / 2; streams > 1<<streamBits {
+			t.Errorf("%s can have %d streams, and the last would take a nonce of the next burst", mcs, streams)
+		}
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	f.Add([]byte("\x04AA1Ahello"), uint16(5))
 	f.Add([]byte("\x20\x81\x01\x02ab\x01c"), uint16(1030))
