@@ -29,8 +29,10 @@ type Live struct {
 	Doppler float64
 	// Gain is the SNR of the payload's samples over the paper's x, as a ratio.
 	Gain float64
-	// CountsPackets records lost packets in place of wrong bits.
-	CountsPackets bool
+	// Offset is the largest carrier offset, in cycles per sample. Each packet draws its own.
+	Offset float64
+	// Record, if not nil, notes a packet's outcome in place of its wrong bits. rate is the profile's.
+	Record func(t *experiment.Trial, series string, r Report, rate float64)
 }
 
 // WithLive adds a series for each stream of a Live, which may depend on the options. A call of the worker sends one packet.
@@ -72,7 +74,7 @@ func (l Live) newWorker(streams []string) (experiment.Worker, error) {
 		return nil, err
 	}
 	share, err := link.powerOverPayload()
-	channel := sim.Config{Rayleigh: l.Rayleigh, Doppler: l.Doppler * profile.Rate(), RandomStart: true}
+	channel := sim.Config{Rayleigh: l.Rayleigh, Doppler: l.Doppler * profile.Rate(), CFORange: l.Offset * profile.Rate(), RandomStart: true}
 	for _, p := range l.Paths {
 		channel.Paths = append(channel.Paths, sim.Path{Delay: p.Delay / profile.Rate(), Gain: decibel.Of(p.Power)})
 	}
@@ -84,8 +86,8 @@ func (l Live) newWorker(streams []string) (experiment.Worker, error) {
 			return err
 		}
 		for s, name := range streams {
-			if l.CountsPackets {
-				t.Event(name, x, report.BitErrors[s] > 0)
+			if l.Record != nil {
+				l.Record(t, name, report, profile.Rate())
 			} else {
 				t.Bits(name, x, report.BitErrors[s], 8*l.PacketSize)
 			}

@@ -90,7 +90,9 @@ func FER() experiment.Experiment {
 	return endtoend.WithLive(e, dinisLiveNote+".", func(options map[string]string) endtoend.Live {
 		blocks, pilotPower, _ := parseFrame(options["blocks"], options["pilot-power"]) // the paper's worker has checked them
 		live := dinisLive(blocks, pilotPower)
-		live.CountsPackets = true
+		live.Record = func(t *experiment.Trial, series string, r endtoend.Report, _ float64) {
+			t.Count(series, t.X[0], r.Lost(), r.Sent)
+		}
 		return live
 	}, "live")
 }

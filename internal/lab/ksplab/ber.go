@@ -3,9 +3,7 @@ package ksplab
 import (
 	"slices"
 
-	"github.com/ofdmlink/ofdmlink/internal/lab/endtoend"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
-	"github.com/ofdmlink/ofdmlink/internal/numeric/fading"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme/ksp"
 )
 
@@ -28,7 +26,7 @@ func berExperiments() []experiment.Experiment {
 				detectorCurve(named("mlsd"), tiny, "mlsd"),
 				detectorCurve(named("zf-tiny"), tiny, "zf"),
 				detectorCurve(named("fd-tiny"), tiny, "fd"))),
-		withLive(ber("ksp-ber-coded", "KSP bit error rate, system 2 with the turbo code",
+		withLiveBER(ber("ksp-ber-coded", "KSP bit error rate, system 2 with the turbo code",
 			experiment.Plan{X: experiment.Steps(2, 1, 9), Trials: 1000, Errors: 50},
 			experiment.Plan{X: experiment.Steps(3, 2, 7), Trials: 100, Errors: 20},
 			receiverCurves(system2Coded), optional(
@@ -42,18 +40,6 @@ func berExperiments() []experiment.Experiment {
 				detectorCurve(named("zf-coded"), noPilotsCoded, "zf"), detectorCurve(named("fd-coded"), noPilotsCoded, "fd"),
 			}),
 	}
-}
-
-// withLive adds the default profile, with a guard and pilots like system 2's, on the shortest frame that it sends.
-func withLive(e experiment.Experiment) experiment.Experiment {
-	const bytes, blocks = 190, 2
-	s := system2
-	live := endtoend.Live{
-		Profile: "ksp", Set: "guard=100,guard_power=1,pilots=84,pilot_power=1,taps=64", MCS: "qpsk-1/2", PacketSize: bytes,
-		Paths: fading.Uniform(s.taps), Doppler: endtoend.Still, Gain: 8 * bytes / float64(blocks*(s.carriers+s.guard)),
-	}
-	return endtoend.WithLive(e, "Profile ksp, qpsk-1/2, 190 bytes in 2 blocks of 864 used carriers, 84 pilots, a guard of 100.",
-		func(map[string]string) endtoend.Live { return live }, "live")
 }
 
 // receiverCurves are those of figure 6.16. The series named for a detector know the channel.

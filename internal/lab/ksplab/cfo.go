@@ -26,13 +26,13 @@ func cfoMSE() experiment.Experiment {
 	}
 	curves = append(curves, decision("decision", "decision", 1))
 	curves = append(curves, optional(decision("decision-from-guard", "guard", 1), decision("decision-twice", "decision", 2))...)
-	return withCurves(experiment.Experiment{
+	return withLiveCFO(withCurves(experiment.Experiment{
 		Name: "ksp-cfo-mse", Title: "KSP carrier offset estimation, system 2",
 		X: esN0Axis, Y: experiment.Axis{Label: "CFO MSE (carriers²)", Log: true},
 		Full:    experiment.Plan{X: experiment.Steps(-5, 5, 35), Trials: 1000},
 		Quick:   experiment.Plan{X: experiment.Steps(0, 10, 30), Trials: 400},
 		Options: []experiment.Option{p1Option, p2Option},
-	}, curves)
+	}, curves))
 }
 
 // offsetMSE measures the estimate from the known symbols, after so many decision-aided corrections (8.51).

@@ -43,11 +43,11 @@ func withCurves(e experiment.Experiment, curves []curve) experiment.Experiment {
 	byName := map[string]curve{}
 	for _, c := range curves {
 		if c.system != curves[0].system {
-			c.Note = c.system.String()
+			c.Note = describe(c.system)
 		}
 		e.Series, byName[c.Name] = append(e.Series, c.Series), c
 	}
-	e.Setup = "Van Welden's system: " + curves[0].system.String()
+	e.Setup = "Van Welden's system: " + describe(curves[0].system)
 	if e.CheckX == nil {
 		e.CheckX = snrRange
 	}

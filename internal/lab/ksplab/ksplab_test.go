@@ -107,6 +107,11 @@ func TestCFOMSE(t *testing.T) {
 	check(t, "ksp-cfo-mse", 120,
 		reference{"guard", 10, 7.7e-6, 1.2}, reference{"td", 10, 6.1e-5, 1.2}, reference{"fd", 10, 1.7e-6, 1.2},
 		reference{"decision", 30, 1024 * 1024 * 6 / (snr * 4 * math.Pi * math.Pi * samples * samples * samples), 1.5})
+	// Told nothing, the live receiver must beat the floor of the best estimator that uses no decisions.
+	result, err := sweeptest.Measure(t.Context(), find("ksp-cfo-mse"), sweep.Request{Seed: 1, Series: []string{"live"}, X: []float64{20}, Trials: 8})
+	if err != nil || result[0].Points[0].Y > 8.7e-7 {
+		t.Errorf("live has %+v, and the error %v", result, err)
+	}
 }
 
 func TestBadOptionsAreRefusedBeforeTheRun(t *testing.T) {

@@ -29,7 +29,7 @@ var (
 	noPilotsCoded = system{1024, 100, 0, 50, 2, 1019, false}  // section 4.3.2
 )
 
-func (s system) String() string {
+func describe(s system) string {
 	code := "uncoded"
 	if s.infoBits > 0 {
 		code = fmt.Sprintf("with a turbo code of rate 1/2 on %d bits", s.infoBits)
