@@ -2,7 +2,6 @@ package ksplab
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/ofdmlink/ofdmlink/internal/lab/endtoend"
 	"github.com/ofdmlink/ofdmlink/internal/lab/experiment"
@@ -40,7 +39,8 @@ func withLiveCFO(e experiment.Experiment) experiment.Experiment {
 		l.Offset = maxOffset / carriers
 		l.Record = func(t *experiment.Trial, series string, r endtoend.Report, rate float64) {
 			if len(r.Frames) > 0 {
-				t.Value(series, t.X[0], math.Pow((r.Frames[0].CFO-r.Truth.CFO)/rate*carriers, 2))
+				miss := (r.Frames[0].CFO-r.Truth.CFO)/rate*carriers
+				t.Value(series, t.X[0], miss*miss)
 			}
 		}
 	})
