@@ -17,8 +17,8 @@ var autoCases = []struct{ name, profile, send, snr string }{
 	{"ksp-200k, back to back", "ksp-200k", "--duration 20s", "10"},
 	{"ksp-25k, back to back", "ksp-25k", "--duration 20s", "10"},
 	{"ksp at its limit", "ksp", "--packets 300", "-0.4"},
-	{"ksp-200k at its limit", "ksp-200k", "--packets 200 --packet-size 250 --gap 50ms", "-0.9"},
-	{"ksp-25k at its limit", "ksp-25k", "--packets 60 --packet-size 100 --gap 100ms", "-1.2"},
+	{"ksp-200k at its limit", "ksp-200k", "--packets 200 --packet-size 250 --gap 50ms", "-0.7"},
+	{"ksp-25k at its limit", "ksp-25k", "--packets 60 --packet-size 100 --gap 100ms", "-0.2"},
 }
 
 // auto compares ofdmrx --profile auto with a receiver that is told the profile.

@@ -40,9 +40,8 @@ func loadAuto(settings []Setting) (*Profile, error) {
 		}
 	}
 	if i := slices.Index(taken, false); i >= 0 {
-		_, err := LoadProfile(Profiles()[0], settings[i])
-		return nil, cmp.Or(err, errkind.Errorf(ErrProfile, "%s = %s changes the waveform, and %s hears only the built-in ones: name the profile",
-			settings[i].Key, settings[i].Value, AutoProfile))
+		_, err := LoadProfile(Profiles()[0], settings[:i+1]...)
+		return nil, cmp.Or(err, errkind.Errorf(ErrProfile, "no built-in profile takes %s = %s", settings[i].Key, settings[i].Value))
 	}
 	return &Profile{p: set.members[0].p, auto: set}, nil
 }
@@ -55,9 +54,14 @@ func loadSuited(name string, settings []Setting, taken []bool) (*Profile, error)
 	}
 	p, suited := base, []Setting(nil)
 	for i, s := range settings {
-		if changed, err := LoadProfile(name, append(suited, s)...); err == nil && !changed.Custom() && changed.Rate() == base.Rate() {
-			p, suited, taken[i] = changed, append(suited, s), true
+		changed, err := LoadProfile(name, append(suited, s)...)
+		if err != nil {
+			continue
 		}
+		if changed.Custom() || changed.Rate() != base.Rate() {
+			return nil, errkind.Errorf(ErrProfile, "%s = %s changes the waveform, and %s hears only the built-in ones: name the profile", s.Key, s.Value, AutoProfile)
+		}
+		p, suited, taken[i] = changed, append(suited, s), true
 	}
 	return p, nil
 }

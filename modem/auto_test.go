@@ -122,7 +122,7 @@ func TestAutoOnlyReceivesBuiltInWaveforms(t *testing.T) {
 	if _, err := modem.NewTransmitter(newTape(nil), modem.TransmitterConfig{Profile: autoConfig().Profile}); !errors.Is(err, modem.ErrProfile) {
 		t.Errorf("a transmitter gives %v", err)
 	}
-	for setting, valid := range map[modem.Setting]bool{{"timing", "guard"}: true, {"timing", "none"}: false, {"guard_power", "0.4"}: false} {
+	for setting, valid := range map[modem.Setting]bool{{"timing", "guard"}: true, {"timing", "none"}: false, {"guard", "80"}: false} {
 		if _, err := modem.LoadProfile(modem.AutoProfile, setting); (err == nil) != valid {
 			t.Errorf("%v gives %v", setting, err)
 		}
