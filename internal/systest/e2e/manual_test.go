@@ -23,6 +23,9 @@ var (
 	listedFlag  = regexp.MustCompile(`(?m)^  (?:-.,|   ) (--[a-z0-9-]+)`)
 	// invocation runs from one of our commands to the end of its arguments.
 	invocation = regexp.MustCompile(`\b(ofdm(?:tx|rx|link|sim(?: (?:air|channel|list|replay|run))?))\)?"? ([^|;&#\n]*)`)
+	localLink  = regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`)
+	heading    = regexp.MustCompile(`(?m)^#+ (.*)`)
+	notInSlug  = regexp.MustCompile(`[^\pL\pN _-]`)
 )
 
 // manual gives the text of the README and of each page, by its path.
@@ -77,6 +80,31 @@ func TestEveryFlagInTheManualExists(t *testing.T) {
 			}
 			for _, match := range invocation.FindAllStringSubmatch(strings.ReplaceAll(code, "\\\n", ""), -1) {
 				check(match[1], match[2])
+			}
+		}
+	}
+}
+
+// anchors names a page's headings as GitHub does.
+func anchors(text string) (names []string) {
+	for _, title := range captures(heading, fencedBlock.ReplaceAllString(text, "")) {
+		names = append(names, strings.ReplaceAll(notInSlug.ReplaceAllString(strings.ToLower(title), ""), " ", "-"))
+	}
+	return names
+}
+
+func TestEveryLinkInTheManualLeadsSomewhere(t *testing.T) {
+	t.Parallel()
+	pages := manual(t)
+	for path, text := range pages {
+		prose := codeSpan.ReplaceAllString(fencedBlock.ReplaceAllString(text, ""), "")
+		for _, link := range localLink.FindAllStringSubmatch(prose, -1) {
+			target, anchor := path, link[2]
+			if link[1] != "" {
+				target = filepath.Join(filepath.Dir(path), link[1])
+			}
+			if _, err := os.Stat(target); err != nil || anchor != "" && !slices.Contains(anchors(pages[target]), anchor) {
+				t.Errorf("%s has a dead link: %s", filepath.Base(path), link[0][1:])
 			}
 		}
 	}
