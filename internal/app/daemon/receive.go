@@ -145,6 +145,7 @@ func (r *reception) prepare(source radio.Source) (err error) {
 	o := r.options
 	r.delivery = newDelivery(r.env, o, r.life)
 	r.scout = scout.New(scout.Config{
+		InFrame:  func() bool { return r.receiver.inFrame() },
 		Receiver: o.Receiver, Info: source.Info(), Tuned: o.Radio.Kind != device.File && source.Info().Frequency != 0,
 		RateAssumed: o.Radio.Kind == device.File && o.Radio.Rate == 0 && source.Info().Rate == o.Radio.Profile.FileRate(),
 	})

@@ -70,3 +70,9 @@ func bandwidths(p *modem.Profile) func(string) float64 {
 	}
 	return func(name string) float64 { return widths[name] }
 }
+
+// inFrame tells that a burst is arriving, and is likely to be the receiver's own.
+func (r *receiver) inFrame() bool {
+	s := r.Stats()
+	return r.Busy() && s.Detections > s.HeaderFailures+s.Foreign
+}

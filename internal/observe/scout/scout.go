@@ -17,6 +17,7 @@ import (
 const (
 	// A clip lasts up to clipSeconds, and has at most clipSamples.
 	clipSeconds, clipSamples = 2, 1 << 20
+	firstPart                = 1 << 16
 	// The time between looks doubles from the first to the longest.
 	firstWait, longestWait = time.Second, time.Minute
 )
@@ -27,6 +28,8 @@ type Config struct {
 	Info     radio.Info
 	// Tuned is true for a radio that --freq tunes, and RateAssumed for a file that may have another rate than Info's.
 	Tuned, RateAssumed bool
+	// InFrame, if not nil, tells that the receiver is in the middle of a frame of its own, which can last many seconds.
+	InFrame func() bool
 }
 
 // Scout is safe for concurrent use.
@@ -51,8 +54,12 @@ func New(config Config) *Scout {
 // Heard says that the receiver has found a frame by itself. The scout then costs nothing.
 func (s *Scout) Heard() {
 	s.heard.Store(true)
-	s.listening.Store(false)
 	s.hint.Store(nil)
+	if s.listening.Swap(false) {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.clip, s.loudest = nil, 0
+	}
 }
 
 // Hint says what was found and what to do about it, or is empty.
@@ -68,12 +75,21 @@ func (s *Scout) take(samples []complex64) {
 	if !s.listening.Load() || len(samples) == 0 {
 		return
 	}
+	if s.config.InFrame != nil && s.config.InFrame() {
+		s.Heard()
+		return
+	}
 	power, chance := float64(vec.Energy(samples))/float64(len(samples)), 1+6/math.Sqrt(float64(len(samples)))
 	size := min(int(clipSeconds*s.config.Info.Rate), clipSamples)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.clip == nil {
-		s.clip = make([]complex64, 0, size)
+	// A link that works is heard within the first short part, so only that is paid for.
+	if len(s.clip)+len(samples) > cap(s.clip) && cap(s.clip) < size {
+		room := size
+		if s.clip == nil {
+			room = min(size, firstPart)
+		}
+		s.clip = append(make([]complex64, 0, room), s.clip...)
 	}
 	if len(s.clip) == size && power > chance*s.loudest {
 		s.clip = s.clip[:0]

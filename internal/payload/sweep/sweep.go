@@ -12,8 +12,9 @@ import (
 )
 
 const (
-	// Levels is the number of levels, LevelStep dB apart from the full one down.
-	Levels    = 1 << levelBits
+	// Levels is the number of levels, from the full one down.
+	Levels = 1 << levelBits
+	// LevelStep is the distance between two, in dB.
 	LevelStep = 2
 	levelBits = 4
 )
