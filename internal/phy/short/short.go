@@ -40,12 +40,6 @@ func Replaces(s scheme.Scheme, h framing.Header) bool {
 		s.Antennas() == 1 && s.Streams(h.MCS) == 1 && blocks(h)*period < s.Samples(h)
 }
 
-// Antennas is 1.
-func (Scheme) Antennas() int { return 1 }
-
-// Streams is 1.
-func (Scheme) Streams(framing.MCS) int { return 1 }
-
 // Supports leaves out the MCSs whose headers are far longer than any short payload.
 func (Scheme) Supports(mcs framing.MCS) bool { return mcs.Efficiency() > 0.3 }
 
