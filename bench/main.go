@@ -31,6 +31,7 @@ var sections = []section{
 	{"kernels", kernels},
 	{"speed", speed},
 	{"scaling", scaling},
+	{"idle", startAndIdle},
 	{"arm", arm},
 	{"sensitivity", sensitivity},
 	{"profiles", profiles},

@@ -107,16 +107,14 @@ func (r *Receiver) Run(ctx context.Context, handle func(*Frame) error) error {
 		} else {
 			s = newRota(r, pool)
 		}
-		finish := func() {
-			s.finish(ctx.Err() != nil)
-			s.report()
-			pool.close()
-		}
 		if r.info.Live {
-			r.searchLive(ctx, s, finish, reading)
+			r.searchLive(ctx, s, reading)
 		} else {
-			reading <- r.searchPatiently(ctx, s, finish)
+			r.searchPatiently(ctx, s, reading)
 		}
+		s.finish(ctx.Err() != nil)
+		s.report()
+		pool.close()
 	}()
 	err := pool.deliver(handle, cancel)
 	cancel()

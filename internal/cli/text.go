@@ -3,11 +3,12 @@ package cli
 import (
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/width"
+
+	"github.com/ofdmlink/ofdmlink/internal/base/lazy"
 )
 
 // commandsTerminal reports whether a character moves the cursor, or reorders the text around it.
@@ -91,11 +92,11 @@ func flatten(err error) string {
 // The longest quotation or word, and the longest error, in characters.
 const longestQuote, longestError = 240, 1200
 
-var quoteOrWord = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[^\s"]+`)
+var quoteOrWord = lazy.Regexp(`"(?:[^"\\]|\\.)*"|[^\s"]+`)
 
 // shorten keeps an error readable that repeats a very long value.
 func shorten(message string) string {
-	return elide(quoteOrWord.ReplaceAllStringFunc(message, func(part string) string { return elide(part, longestQuote) }), longestError)
+	return elide(quoteOrWord().ReplaceAllStringFunc(message, func(part string) string { return elide(part, longestQuote) }), longestError)
 }
 
 // elide leaves only the two ends of a text that is too long.

@@ -3,10 +3,11 @@ package iqfile
 import (
 	"cmp"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/ofdmlink/ofdmlink/internal/base/lazy"
 )
 
 // fileName is what a path says of its file.
@@ -21,18 +22,18 @@ type fileName struct {
 const labelled = `[ =-]?(\d+(?:\.\d+)?(?:e\d)?)([kmg]?)(?:hz|sps)?\b`
 
 var (
-	gqrxName = regexp.MustCompile(`gqrx_\d{8}_\d{6}_(\d+)_(\d+)_fc`)
+	gqrxName = lazy.Regexp(`gqrx_\d{8}_\d{6}_(\d+)_(\d+)_fc`)
 	// URH writes an underscore for the decimal point.
-	urhName = regexp.MustCompile(`-(\d+)(?:_(\d+))?([kmg]?hz)-(\d+)(?:_(\d+))?([kmg]?sps)`)
+	urhName = lazy.Regexp(`-(\d+)(?:_(\d+))?([kmg]?hz)-(\d+)(?:_(\d+))?([kmg]?sps)`)
 	// rtl_433 saves demodulated signals and single components under these.
-	realName = regexp.MustCompile(`\.(am|fm|i|q|logic)\.(s16|f32|u8)$`)
+	realName = lazy.Regexp(`\.(am|fm|i|q|logic)\.(s16|f32|u8)$`)
 	// A quantity is 433.92M, 250ksps, 915000000Hz or, with the prefix as the point, 2M4.
-	quantity = regexp.MustCompile(`(?:^|[^a-z0-9])(?:fs?|fc|sr|freq|rate)?(\d+(?:[.,]\d+)?)([kmg]?)(\d*)(hz|sps)?\b`)
+	quantity = lazy.Regexp(`(?:^|[^a-z0-9])(?:fs?|fc|sr|freq|rate)?(\d+(?:[.,]\d+)?)([kmg]?)(\d*)(hz|sps)?\b`)
 	// A label says what a figure is: fs2400000, sr=2.4e6, rate_8M, fc915e6.
-	labelledRate      = regexp.MustCompile(`\b(?:fs|sr|samp(?:le)?[ -]?rate|rate)` + labelled)
-	labelledFrequency = regexp.MustCompile(`\b(?:fc|cf|freq(?:uency)?|cent(?:er|re))` + labelled)
+	labelledRate      = lazy.Regexp(`\b(?:fs|sr|samp(?:le)?[ -]?rate|rate)` + labelled)
+	labelledFrequency = lazy.Regexp(`\b(?:fc|cf|freq(?:uency)?|cent(?:er|re))` + labelled)
 	// Scripts write the frequency and then the rate in Hz, as gqrx does.
-	barePair = regexp.MustCompile(`\b([1-9]\d{4,6}000)[ -]([1-9]\d{2,4}000)\b`)
+	barePair = lazy.Regexp(`\b([1-9]\d{4,6}000)[ -]([1-9]\d{2,4}000)\b`)
 )
 
 func parseName(path string) fileName {
@@ -52,17 +53,17 @@ func parseName(path string) fileName {
 	case ".zip":
 		n.format, n.archive = SigMF, ext
 	}
-	n.realValued = realName.MatchString(base)
-	if m := gqrxName.FindStringSubmatch(base); m != nil {
+	n.realValued = realName().MatchString(base)
+	if m := gqrxName().FindStringSubmatch(base); m != nil {
 		n.frequency, n.rate = number(m[1], ""), number(m[2], "")
 		if ext == ".raw" {
 			n.format = CF32
 		}
 		return n
 	}
-	words := strings.ReplaceAll(urhName.ReplaceAllString(base, "-$1.${2}0$3-$4.${5}0$6"), "_", " ")
+	words := strings.ReplaceAll(urhName().ReplaceAllString(base, "-$1.${2}0$3-$4.${5}0$6"), "_", " ")
 	n.readQuantities(n.takeLabelled(words))
-	if m := barePair.FindStringSubmatch(words); m != nil && n.rate == 0 && n.frequency == 0 && isLikelyRate(number(m[2], "")) {
+	if m := barePair().FindStringSubmatch(words); m != nil && n.rate == 0 && n.frequency == 0 && isLikelyRate(number(m[2], "")) {
 		n.frequency, n.rate = number(m[1], ""), number(m[2], "")
 	}
 	return n
@@ -73,10 +74,10 @@ func isLikelyRate(v float64) bool { return v >= slowestDongle && v <= maxRate }
 // takeLabelled reads the figures that have a label and a likely size, and returns the rest of the name.
 func (n *fileName) takeLabelled(words string) string {
 	const lowestFrequency = 1e6
-	if m := labelledRate.FindStringSubmatch(words); m != nil && isLikelyRate(number(m[1], m[2])) {
+	if m := labelledRate().FindStringSubmatch(words); m != nil && isLikelyRate(number(m[1], m[2])) {
 		n.rate, words = number(m[1], m[2]), strings.Replace(words, m[0], "", 1)
 	}
-	if m := labelledFrequency.FindStringSubmatch(words); m != nil && number(m[1], m[2]) >= lowestFrequency {
+	if m := labelledFrequency().FindStringSubmatch(words); m != nil && number(m[1], m[2]) >= lowestFrequency {
 		n.frequency, words = number(m[1], m[2]), strings.Replace(words, m[0], "", 1)
 	}
 	return words
@@ -93,7 +94,7 @@ func (n *fileName) readQuantities(words string) {
 	if n.frequency != 0 {
 		frequencies = append(frequencies, n.frequency)
 	}
-	for _, m := range quantity.FindAllStringSubmatch(words, -1) {
+	for _, m := range quantity().FindAllStringSubmatch(words, -1) {
 		digits, prefix, decimals, unit := m[1], m[2], m[3], m[4]
 		if decimals != "" {
 			digits += "." + decimals

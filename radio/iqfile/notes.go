@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/ofdmlink/ofdmlink/internal/base/lazy"
 	"github.com/ofdmlink/ofdmlink/radio/internal/report"
 )
 
@@ -21,8 +22,8 @@ const maxNotes = 64 << 10
 const noteValue = `["']?[ \t]*[=:][ \t]*["']?(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?) ?([kmg]?)(?:hz|sps|s/s)?["']?,?(?:\s|[/>};]|$)`
 
 var (
-	notedRate      = regexp.MustCompile(`\bsamp(?:le|ling)?[ _-]?rate` + noteValue)
-	notedFrequency = regexp.MustCompile(`\b(?:radio)?cent(?:er|re)[ _-]?freq(?:uency)?` + noteValue)
+	notedRate      = lazy.Regexp(`\bsamp(?:le|ling)?[ _-]?rate` + noteValue)
+	notedFrequency = lazy.Regexp(`\b(?:radio)?cent(?:er|re)[ _-]?freq(?:uency)?` + noteValue)
 )
 
 // readNotes finds the rate and the centre in a recorder's text, in UTF-8 or UTF-16.
@@ -34,7 +35,7 @@ func readNotes(raw []byte) facts {
 		}
 		return 0
 	}
-	return facts{rate: find(notedRate), frequency: find(notedFrequency)}
+	return facts{rate: find(notedRate()), frequency: find(notedFrequency())}
 }
 
 // readGNURadioHeader finds them in the detached header of GNU Radio's File Meta

@@ -5,12 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/ofdmlink/ofdmlink/internal/base/lazy"
 )
 
 const (
@@ -159,10 +160,10 @@ func (p *metaParser) capture() error {
 	return p.decode(&p.meta.captures[len(p.meta.captures)-1])
 }
 
-var datatypePattern = regexp.MustCompile(`^([cr])(f32|f64|[iu]8|[iu]16|[iu]32)(_le|_be)?$`)
+var datatypePattern = lazy.Regexp(`^([cr])(f32|f64|[iu]8|[iu]16|[iu]32)(_le|_be)?$`)
 
 func parseDatatype(datatype string) (encoding, error) {
-	m := datatypePattern.FindStringSubmatch(strings.ToLower(strings.TrimSpace(datatype)))
+	m := datatypePattern().FindStringSubmatch(strings.ToLower(strings.TrimSpace(datatype)))
 	if m == nil {
 		return encoding{}, fmt.Errorf("core:datatype is %q, not a SigMF type such as cf32_le, ci16_le or cu8", datatype)
 	}

@@ -7,9 +7,10 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/ofdmlink/ofdmlink/internal/base/lazy"
 )
 
 const (
@@ -101,25 +102,25 @@ func readHeader(r *bufio.Reader) (string, error) {
 }
 
 var (
-	descrKey   = regexp.MustCompile(`['"]descr['"]\s*:\s*['"]([<>=])(\w+)['"]`)
-	fortranKey = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*True`)
-	shapeKey   = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([\dL,\s]*)\)`)
-	digits     = regexp.MustCompile(`\d+`)
+	descrKey   = lazy.Regexp(`['"]descr['"]\s*:\s*['"]([<>=])(\w+)['"]`)
+	fortranKey = lazy.Regexp(`['"]fortran_order['"]\s*:\s*True`)
+	shapeKey   = lazy.Regexp(`['"]shape['"]\s*:\s*\(([\dL,\s]*)\)`)
+	digits     = lazy.Regexp(`\d+`)
 )
 
 func parseHeader(header string) (l layout, err error) {
-	descr, shape := descrKey.FindStringSubmatch(header), shapeKey.FindStringSubmatch(header)
+	descr, shape := descrKey().FindStringSubmatch(header), shapeKey().FindStringSubmatch(header)
 	if shape == nil {
 		return l, errNotNPY
 	}
 	if descr == nil || numbers[descr[2]].size == 0 {
 		return l, errors.New("its type of element cannot be read: save it after astype(complex)")
 	}
-	l = layout{number: numbers[descr[2]], order: binary.LittleEndian, byColumn: fortranKey.MatchString(header)}
+	l = layout{number: numbers[descr[2]], order: binary.LittleEndian, byColumn: fortranKey().MatchString(header)}
 	if descr[1] == ">" {
 		l.order = binary.BigEndian
 	}
-	sizes := digits.FindAllString(shape[1], -1)
+	sizes := digits().FindAllString(shape[1], -1)
 	if len(sizes) != 1 && len(sizes) != 2 {
 		return l, fmt.Errorf("it has %d dimensions: save a vector or a matrix", len(sizes))
 	}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -16,6 +15,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/ofdmlink/ofdmlink/internal/base/lazy"
 )
 
 // BackslashAdvice is the remedy for a Windows path in double quotes, where TOML reads escapes.
@@ -109,12 +110,12 @@ func (f *File) Decode(v any) error {
 	return f.Errorf(line, "%.80q: %s", text, reason)
 }
 
-var goType = regexp.MustCompile(`cannot decode TOML (.+) into .* of type (\S+)`)
+var goType = lazy.Regexp(`cannot decode TOML (.+) into .* of type (\S+)`)
 
 // plain words the library's error without Go's names.
 func plain(err error) string {
 	text := strings.TrimPrefix(err.Error(), "toml: ")
-	m := goType.FindStringSubmatch(text)
+	m := goType().FindStringSubmatch(text)
 	if m == nil {
 		if strings.Contains(text, "escape") {
 			text += ": " + BackslashAdvice

@@ -8,11 +8,12 @@ import (
 	"io/fs"
 	"net/netip"
 	"os"
-	"regexp"
 	"strings"
 	"time"
 
 	"github.com/rs/zerolog"
+
+	"github.com/ofdmlink/ofdmlink/internal/base/lazy"
 )
 
 // Standard names standard input or standard output.
@@ -38,7 +39,7 @@ func CheckName(name string, output bool) error {
 		return err
 	case name == "":
 		return errors.New("the name is empty: " + forms)
-	case foreignAddress.MatchString(name):
+	case foreignAddress().MatchString(name):
 		return errForeignAddress(name)
 	case strings.Contains(name, "://"):
 		return fmt.Errorf("%q is of an unknown kind: %s", name, forms)
@@ -50,7 +51,7 @@ func CheckName(name string, output bool) error {
 
 // foreignAddress matches how MAVProxy, socat, ZeroMQ and the like spell a socket,
 // and whatever else ends in :HOST:PORT.
-var foreignAddress = regexp.MustCompile(`(?i)^(?:(?:udp|upd|tcp)(?:[46]?-[a-z]+|[46]|in|out|bcast|cast|[scl]|server|client|listen)?:|mcast:|[a-z][\w-]+:/*(?:[\d.]{7,}|localhost|\[[\da-f:]+\]):\d+$|/dev/(?:udp|tcp)/)`)
+var foreignAddress = lazy.Regexp(`(?i)^(?:(?:udp|upd|tcp)(?:[46]?-[a-z]+|[46]|in|out|bcast|cast|[scl]|server|client|listen)?:|mcast:|[a-z][\w-]+:/*(?:[\d.]{7,}|localhost|\[[\da-f:]+\]):\d+$|/dev/(?:udp|tcp)/)`)
 
 func errForeignAddress(name string) error {
 	_, rest, _ := strings.Cut(name, ":")
@@ -63,11 +64,11 @@ func errForeignAddress(name string) error {
 }
 
 // hostAndPort matches a host's name with dots, such as base.local:5000.
-var hostAndPort = regexp.MustCompile(`(?i)^(?:[a-z\d-]+(?:\.[a-z\d-]+)*\.(?:local|lan|home|com|net|org))?:\d{2,5}$`)
+var hostAndPort = lazy.Regexp(`(?i)^(?:[a-z\d-]+(?:\.[a-z\d-]+)*\.(?:local|lan|home|com|net|org))?:\d{2,5}$`)
 
 func isAddress(name string) bool {
 	_, err := netip.ParseAddrPort(strings.Replace(name, "localhost", "127.0.0.1", 1))
-	return err == nil || hostAndPort.MatchString(name)
+	return err == nil || hostAndPort().MatchString(name)
 }
 
 // isNamedPipe tells whether opening a path waits for the other end.

@@ -1,6 +1,8 @@
 package acquire
 
 import (
+	"sync"
+
 	"github.com/ofdmlink/ofdmlink/framing"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/pn"
 )
@@ -17,7 +19,7 @@ type Head struct {
 
 	rising, falling []complex64
 	// cover turns each carrier of each block, so that no header has high peaks.
-	cover []complex64
+	cover func() []complex64
 }
 
 // The heads are part of the air format.
@@ -33,8 +35,10 @@ var (
 
 func newHead(h Head) *Head {
 	h.rising, h.falling = h.chirp(+1), h.chirp(-1)
-	seed := pn.Sequence(coverSeed)
-	h.cover = seed.QPSK(h.blocks(maxRepeats)*h.carriers, 1)
+	h.cover = sync.OnceValue(func() []complex64 {
+		seed := pn.Sequence(coverSeed)
+		return seed.QPSK(h.blocks(maxRepeats)*h.carriers, 1)
+	})
 	return &h
 }
 

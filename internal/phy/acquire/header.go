@@ -75,7 +75,7 @@ func (w *Writer) Write(dst []complex64, h framing.Header) {
 	half := w.carriers / 2
 	for b := range w.blocks(repeats) {
 		w.mapSymbols(b)
-		turn := scratch.Row(w.cover, b, w.carriers)
+		turn := scratch.Row(w.cover(), b, w.carriers)
 		vec.Mul(w.spectrum[w.fft-half:], w.symbols[:half], turn)
 		vec.Mul(w.spectrum[:half], w.symbols[half:], turn[half:])
 		block := scratch.Row(dst[w.PreambleLen():], b, w.period())

@@ -32,7 +32,7 @@ func (h *Head) newHeaderReader() *headerReader {
 	return &headerReader{
 		headerCoding: h.newHeaderCoding(), drift: drift.NewEstimator(carriers),
 		channel: make([]complex64, h.carriers), powers: make([]float32, h.carriers),
-		matched: make([]complex64, 0, len(h.cover)),
+		matched: make([]complex64, 0, len(h.cover())),
 	}
 }
 
@@ -66,7 +66,7 @@ func (r *headerReader) add(block []complex64) {
 	r.transform(row, block)
 	vec.Power(r.powers, row)
 	vec.Limit(row, row, jammed*stat.Sqrt(stat.Typical(r.powers, 4)))
-	vec.MulConj(row, row, scratch.Row(r.cover, b, r.carriers))
+	vec.MulConj(row, row, scratch.Row(r.cover(), b, r.carriers))
 	vec.MulConj(row, row, r.channel)
 }
 

@@ -6,12 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/ofdmlink/ofdmlink/configs"
 	"github.com/ofdmlink/ofdmlink/framing"
+	"github.com/ofdmlink/ofdmlink/internal/base/lazy"
 	"github.com/ofdmlink/ofdmlink/internal/base/si"
 	"github.com/ofdmlink/ofdmlink/internal/base/tomlfile"
 	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
@@ -101,7 +101,7 @@ func open(name string) (builtin, []*tomlfile.File, error) {
 	return builtins[i], append([]*tomlfile.File{f}, own...), err
 }
 
-var bareValue = regexp.MustCompile(`^(true|false|[-+]?\d+(\.\d+)?([eE][-+]?\d+)?|\[.*\])$`)
+var bareValue = lazy.Regexp(`^(true|false|[-+]?\d+(\.\d+)?([eE][-+]?\d+)?|\[.*\])$`)
 
 // file turns a setting into a one-line profile, so that it is read like any other.
 func (s Setting) file(base string, keys []string) (*tomlfile.File, error) {
@@ -109,7 +109,7 @@ func (s Setting) file(base string, keys []string) (*tomlfile.File, error) {
 		return nil, fmt.Errorf("the %s profile has no setting %q: it has %s", base, s.Key, strings.Join(keys[1:], ", "))
 	}
 	format := "%s = %q"
-	if bareValue.MatchString(s.Value) {
+	if bareValue().MatchString(s.Value) {
 		format = "%s = %s"
 	}
 	return tomlfile.Parse("setting", fmt.Appendf(nil, format, s.Key, s.Value))

@@ -1,0 +1,3 @@
+package cli
+
+import _ "github.com/ofdmlink/ofdmlink/internal/base/heap" // for a quick start
