@@ -10,6 +10,7 @@ type Sender struct {
 	kept        bytes.Buffer // from base on
 	base        int64
 	known       int64 // the peer is known to wait for nothing before this
+	gapEnd      int64 // the end of the latest bytes that were given up without an acknowledgement
 	next        int64 // the first byte that was never sent
 	acked, lost spans
 }
@@ -65,15 +66,23 @@ func (s *Sender) Lose(span Span) { s.lost.add(Span{max(span.From, s.base), span.
 
 // GiveUp forgets the bytes before offset. The peer has to be told to skip them.
 func (s *Sender) GiveUp(offset int64) {
-	s.moveBase(max(offset, s.base))
-	s.next = max(s.next, s.base)
+	if offset > s.base {
+		s.gapEnd = offset
+		s.moveBase(offset)
+		s.next = max(s.next, s.base)
+	}
 }
 
 // Skipping reports whether the peer may still be waiting for bytes that were given up.
 func (s *Sender) Skipping() bool { return s.known < s.base }
 
-// Skipped notes that the peer has been told of everything given up so far.
-func (s *Sender) Skipped() { s.known = s.base }
+// Skipped notes that the peer has been told to skip the bytes before offset. That need only
+// cover the gaps: on a steady flow, acknowledged bytes expire faster than a skip is answered.
+func (s *Sender) Skipped(offset int64) {
+	if offset >= s.gapEnd {
+		s.known = s.base
+	}
+}
 
 func (s *Sender) moveBase(offset int64) {
 	offset = s.acked.advance(offset)

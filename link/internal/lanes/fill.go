@@ -130,10 +130,10 @@ func (o *Outbox) shouldDrop(now time.Duration, l *lane) bool {
 func (o *Outbox) Acknowledge(p Piece) {
 	l := &o.lanes[p.lane]
 	before := o.stream.Acknowledged()
-	if !p.skip {
+	if p.skip {
+		l.sender.Skipped(p.span.To)
+	} else {
 		l.sender.Acknowledge(p.span)
-	} else if p.span.To == l.skipTo {
-		l.sender.Skipped()
 	}
 	o.BytesAcknowledged += o.stream.Acknowledged() - before
 	for !l.sender.Skipping() && l.flying.Len() > 0 && l.flying.At(0).end <= l.sender.Base() {

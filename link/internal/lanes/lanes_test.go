@@ -104,6 +104,27 @@ func TestAnExpiredDatagramHoldsNothingUp(t *testing.T) {
 	}
 }
 
+func TestASkipCountsThoughAcknowledgedDatagramsExpireMeanwhile(t *testing.T) {
+	p := newPipe()
+	var late arq.Queue[lanes.Piece]
+	p.add(1, "lost", 0)
+	p.Fill(p.now, nil, 100, &late)
+	late.Pop()
+	p.now = time.Second
+	p.add(1, "held", 0)
+	p.now = 2 * time.Second
+	var delivered bool
+	p.Add(p.now, lanes.Datagram{Flow: 1, Data: []byte("young"), Done: func(ok bool) { delivered = ok }}, true)
+	expect(t, p.burst(4096, true))
+
+	p.Expire(p.Lifetime + time.Second/2)
+	p.Fill(p.now, nil, 100, &late)
+	p.Expire(p.Lifetime + 3*time.Second/2)
+	if p.Acknowledge(late.Pop()); !delivered || p.Expired != 2 {
+		t.Errorf("the young datagram is not confirmed: %+v", p.Counts)
+	}
+}
+
 func TestOnlyAStandingQueueDrops(t *testing.T) {
 	for backlog, drops := range map[int]bool{5: false, 30: true} {
 		p := newPipe()
