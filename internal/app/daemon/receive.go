@@ -160,7 +160,7 @@ func (r *reception) prepare(source radio.Source) (err error) {
 		r.places = &places{env: r.env, info: source.Info(), bandwidth: bandwidths(o.Receiver.Profile)}
 	}
 	if o.Report != "" {
-		if err := survey.Prepare(o.Report); err != nil {
+		if err := cli.PrepareFolder(o.Report); err != nil {
 			return cli.Failed(fmt.Errorf("--report: %w", err))
 		}
 		r.survey = survey.New(o.Receiver.Profile, source.Info())

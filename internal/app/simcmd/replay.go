@@ -68,7 +68,7 @@ func (r *replayer) run(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	if err := checkWritable(r.out); err != nil {
+	if err := cli.PrepareFolder(r.out); err != nil {
 		return cli.Failed(fmt.Errorf("cannot write to --out %s: %w", r.out, err))
 	}
 	outcomes, err := r.decodeAll(ctx, o, settings)

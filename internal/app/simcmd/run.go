@@ -131,7 +131,7 @@ func (r *runner) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := checkWritable(r.out); err != nil {
+	if err := cli.PrepareFolder(r.out); err != nil {
 		return cli.Failed(fmt.Errorf("cannot write to --out %s: %w", r.out, err))
 	}
 
@@ -156,18 +156,6 @@ func (r *runner) run(cmd *cobra.Command, args []string) error {
 		r.log.Warn().Msg("stopped early: points are missing, or have fewer trials than planned")
 	}
 	return cli.Failed(err)
-}
-
-// checkWritable finds a bad folder before the work, not after it.
-func checkWritable(dir string) error {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return err
-	}
-	probe, err := os.CreateTemp(dir, ".ofdmsim")
-	if err != nil {
-		return err
-	}
-	return errors.Join(probe.Close(), os.Remove(probe.Name()))
 }
 
 func saveResult(base string, e experiment.Experiment, settings string, result sweep.Result) error {

@@ -17,18 +17,6 @@ const tableFile, pictureFile, summaryFile = "report.csv", "report.svg", "report.
 // Files lists the names of a report's files.
 func Files() []string { return []string{tableFile, pictureFile, summaryFile} }
 
-// Prepare makes the folder for a report, and finds out before the run that it can be written to.
-func Prepare(dir string) error {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return err
-	}
-	trial, err := os.CreateTemp(dir, ".report")
-	if err != nil {
-		return err
-	}
-	return errors.Join(trial.Close(), os.Remove(trial.Name()))
-}
-
 // Write puts the report into a folder, in place of any before it.
 func (s *Survey) Write(dir string) error {
 	findings := s.Findings()
