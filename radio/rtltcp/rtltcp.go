@@ -173,11 +173,12 @@ func (l *link) stream() {
 	}
 }
 
-// pause is how long to let samples gather after a read of n bytes. It is zero if more seem to be waiting.
+// pause is how long to let samples gather after a read of n bytes. It is zero if more seem to be
+// waiting: far more came than a pause brings, or somewhat less, as when the socket was full.
 func (l *link) pause(n int) time.Duration {
 	gathered := int(2 * l.info.Rate * idleGatherTime.Seconds())
 	switch {
-	case l.feed.Idle() && (n < fewBytes || n >= gathered && n < gathered*3/2):
+	case l.feed.Idle() && (n < gathered/2 || n >= gathered*9/10 && n < gathered*3/2):
 		return idleGatherTime
 	case n < fewBytes:
 		return gatherTime
