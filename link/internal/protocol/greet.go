@@ -195,6 +195,8 @@ func (m *Machine) welcome(hello wire.Greeting, raw []byte) ([]byte, error) {
 		return nil, err
 	}
 	o := offer{bytes.Clone(raw), welcome.Append(nil), &session{Session: keys, peer: hello.From, duplex: hello.Duplex && welcome.Duplex}}
+	// The caller will leave the session that it names for this one, so a late confirmation must not begin that.
+	g.offers = slices.DeleteFunc(g.offers, func(old offer) bool { return old.session.ID == hello.Previous })
 	g.offers = append(g.offers[max(len(g.offers)-maxOffers+1, 0):], o)
 	return o.welcome, nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/ofdmlink/ofdmlink/link/internal/lanes"
 	"github.com/ofdmlink/ofdmlink/link/internal/wire"
@@ -129,6 +130,30 @@ func TestAChangedWelcomeMakesNoSession(t *testing.T) {
 	}
 	if w.run(5 * second); a.up() || b.up() {
 		t.Fatalf("%v and %v", a.events, b.events)
+	}
+	w.drop = nil
+	connect(t, a, b)
+}
+
+func TestALateConfirmationDoesNotBeginASessionThatTheCallerHasLeft(t *testing.T) {
+	w := newWorld(1)
+	var confirmation []byte
+	var answerer *station
+	a, b := w.pair(Config{Key: testKey})
+	w.drop = func(from *station, data []byte) bool {
+		if wire.TypeOf(data) == wire.TypeData && confirmation == nil {
+			confirmation, answerer = data, map[*station]*station{a: b, b: a}[from]
+		}
+		return wire.TypeOf(data) == wire.TypeData || from == answerer && wire.TypeOf(data) == wire.TypeHello
+	}
+	w.until(time.Minute, func() bool { return confirmation != nil })
+	caller := map[*station]*station{a: b, b: a}[answerer]
+	first := caller.session
+	if !w.until(time.Minute, func() bool { return caller.session != first }) {
+		t.Fatal("the caller did not call again")
+	}
+	if answerer.hear(heard(confirmation)); answerer.up() {
+		t.Error("the session is up at one end only")
 	}
 	w.drop = nil
 	connect(t, a, b)
