@@ -56,7 +56,10 @@ func (b brokenTape) Read(dst []complex64) (int, error) {
 func TestFramesStopsWithTheLoopAndGivesErrorsLast(t *testing.T) {
 	air := send(randomPackets(5, 50))
 	rx := must(modem.NewReceiver(newTape(air), modem.ReceiverConfig{}))
-	for range rx.Frames(t.Context()) {
+	for _, err := range rx.Frames(t.Context()) {
+		if err != nil {
+			t.Fatal(err)
+		}
 		break
 	}
 	if got := rx.Stats().Packets; got != 1 {

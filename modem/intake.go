@@ -79,7 +79,7 @@ func (r *Receiver) readPatiently(ctx context.Context, free <-chan []complex64, f
 			n, err = r.source.Read(c.samples)
 			gap, isGap := errors.AsType[*radio.GapError](err)
 			switch {
-			case ctx.Err() != nil || errors.Is(err, io.EOF):
+			case ended(ctx, err):
 				return nil
 			case isGap:
 				c.lost += gap.Samples
@@ -127,7 +127,7 @@ func (r *Receiver) readLive(ctx context.Context) error {
 		n, err := r.source.Read(space)
 		gap, isGap := errors.AsType[*radio.GapError](err)
 		switch {
-		case ctx.Err() != nil || errors.Is(err, io.EOF):
+		case ended(ctx, err):
 			return nil
 		case isGap:
 			ring.MarkGap(gap.Samples)
@@ -144,6 +144,9 @@ func (r *Receiver) readLive(ctx context.Context) error {
 	}
 	return nil
 }
+
+// ended tells whether a read was the last. After a stop the source is about to be closed, so its errors mean nothing.
+func ended(ctx context.Context, err error) bool { return ctx.Err() != nil || errors.Is(err, io.EOF) }
 
 func (r *Receiver) countGap(samples int64, fresh bool) {
 	r.count(func(s *ReceiverStats) {

@@ -153,7 +153,6 @@ func (l *lane) forget() {
 	l.first, l.clean = oldest, l.clean-spent
 }
 
-
 // reserve makes room for all of the next frame at once. Growing by steps would leave several times as much garbage.
 func (l *lane) reserve() {
 	if len(l.pending) == 0 {

@@ -39,7 +39,7 @@ func withLiveCFO(e experiment.Experiment) experiment.Experiment {
 		l.Offset = maxOffset / carriers
 		l.Record = func(t *experiment.Trial, series string, r endtoend.Report, rate float64) {
 			if len(r.Frames) > 0 {
-				miss := (r.Frames[0].CFO-r.Truth.CFO)/rate*carriers
+				miss := (r.Frames[0].CFO - r.Truth.CFO) / rate * carriers
 				t.Value(series, t.X[0], miss*miss)
 			}
 		}
