@@ -71,10 +71,25 @@ func TestSoapyHackRFToSoapyHackRFAndSoapyRTLSDR(t *testing.T) {
 	b.write("air.cs8", air)
 	b.same(b.run(0, "ofdmrx --radio air.cs8 --rate 8M --offset 1.5M").stdout.bytes(), sent)
 	b.bus.Receive(air, false)
-	b.receives("ofdmrx --radio soapy:driver=hackrf --freq 915M", sent)
+	b.same(b.throughSoapyHackRF(len(air)/2, sent), sent)
 	b.bus.Receive(b.asRTLSDR(air), false)
 	b.receives("ofdmrx --radio soapy:driver=rtlsdr --freq 915M --bias-tee", sent)
 	b.bus.Expect(map[string]float64{"rtlsdr filter-register": 0x8f, "rtlsdr bias-tee": 0, "rtlsdr claimed": 0})
+}
+
+// throughSoapyHackRF returns what arrives of so many samples. The module swaps buffers without a word if
+// two transfers end at once, as they do when a busy machine has kept its thread waiting, so it gets several tries.
+func (b bench) throughSoapyHackRF(samples int, want []byte) (got []byte) {
+	const ample = 8e6 // a second's
+	for try := 0; try < 2*tries && !bytes.Equal(got, want); try++ {
+		rx := b.start("ofdmrx --radio soapy:driver=hackrf --freq 915M --http 0")
+		b.await("the payload", func() bool {
+			return len(rx.stdout.bytes()) >= len(want) || rx.metric("rx_samples_total") > float64(samples)+ample
+		})
+		rx.stop()
+		got = rx.stdout.bytes()
+	}
+	return got
 }
 
 // isolated makes a network namespace with nothing but loopback, and returns what to put before a command to run it there.
