@@ -157,14 +157,18 @@ func TestHoldGainAndGainAfterReopening(t *testing.T) {
 			d.feed.Deliver(loud)
 			rt.ReadFull(t, src, len(loud)/2)
 			synctest.Wait()
-			if changed := len(d.gains) > 1; changed == hold {
-				t.Errorf("with hold %v the gains were %v", hold, d.gains)
-			}
+			d.with(func() {
+				if changed := len(d.gains) > 1; changed == hold {
+					t.Errorf("with hold %v the gains were %v", hold, d.gains)
+				}
+			})
 		}
 		time.Sleep(1500 * time.Millisecond) // it stalls, and is reopened
 		rt.Must(0, src.Close())
-		if !slices.Equal(d.gains, []float64{20, 0, 0}) {
-			t.Errorf("gains: %v", d.gains)
-		}
+		d.with(func() {
+			if !slices.Equal(d.gains, []float64{20, 0, 0}) {
+				t.Errorf("gains: %v", d.gains)
+			}
+		})
 	})
 }
