@@ -23,7 +23,7 @@ type frontEnd struct {
 	step      float64 // of the mixer, in radians per sample
 	memory    float64 // of the level meter, per block
 	antennas  []antennaPath
-	block     []complex64
+	block     int
 	realigner frontend.Realigner
 
 	phase           float64
@@ -36,13 +36,14 @@ type antennaPath struct {
 	corrector frontend.Corrector
 	resampler *resample.Resampler // nil if the rate stays
 	waiting   []complex64         // the start of a block
+	clean     []complex64         // for the resampler, which is quicker on many blocks at once
 }
 
 func newFrontEnd(p *Profile, info radio.Info, plan searchPlan) (*frontEnd, error) {
 	corrector := frontend.Corrector{Oversampling: info.Rate / p.Rate()}
 	block := corrector.BlockLen()
 	f := &frontEnd{
-		channels: info.Channels, antennas: make([]antennaPath, p.Antennas()), block: make([]complex64, block),
+		channels: info.Channels, antennas: make([]antennaPath, p.Antennas()), block: block,
 		step:   -2 * math.Pi * plan.centre / info.Rate,
 		memory: float64(block) / (meterSeconds * info.Rate),
 	}
@@ -63,21 +64,24 @@ func newFrontEnd(p *Profile, info radio.Info, plan searchPlan) (*frontEnd, error
 func (f *frontEnd) process(dst [][]complex64, samples []complex64) {
 	if f.channels > 1 {
 		f.cut(dst, samples)
-		return
+	} else {
+		f.realigner.Process(samples, func(x []complex64) { f.cut(dst, x) })
 	}
-	f.realigner.Process(samples, func(x []complex64) { f.cut(dst, x) })
+	for a := range f.antennas {
+		dst[a] = f.antennas[a].resample(dst[a])
+	}
 }
 
 // cut converts the samples in whole blocks.
 func (f *frontEnd) cut(dst [][]complex64, samples []complex64) {
 	for len(samples) > 0 {
-		if f.channels == 1 && len(f.antennas[0].waiting) == 0 && len(samples) >= len(f.block) {
-			dst[0] = f.convert(dst[0], &f.antennas[0], samples[:len(f.block)])
+		if f.channels == 1 && len(f.antennas[0].waiting) == 0 && len(samples) >= f.block {
+			dst[0] = f.convert(dst[0], &f.antennas[0], samples[:f.block])
 			f.advance()
-			samples = samples[len(f.block):]
+			samples = samples[f.block:]
 			continue
 		}
-		n := min(len(f.block)-len(f.antennas[0].waiting), len(samples)/f.channels)
+		n := min(f.block-len(f.antennas[0].waiting), len(samples)/f.channels)
 		for a := range f.antennas {
 			l := &f.antennas[a]
 			if f.channels == 1 {
@@ -89,7 +93,7 @@ func (f *frontEnd) cut(dst [][]complex64, samples []complex64) {
 			}
 		}
 		samples = samples[n*f.channels:]
-		if len(f.antennas[0].waiting) == len(f.block) {
+		if len(f.antennas[0].waiting) == f.block {
 			f.convertWaiting(dst)
 		}
 	}
@@ -101,9 +105,9 @@ func (f *frontEnd) flush(dst [][]complex64) {
 	if len(f.antennas[0].waiting) > 0 {
 		f.convertWaiting(dst)
 	}
-	for a, l := range f.antennas {
-		if l.resampler != nil {
-			dst[a] = l.resampler.Flush(dst[a])
+	for a := range f.antennas {
+		if l := &f.antennas[a]; l.resampler != nil {
+			dst[a] = l.resampler.Flush(l.resample(dst[a]))
 		}
 	}
 }
@@ -119,25 +123,35 @@ func (f *frontEnd) convertWaiting(dst [][]complex64) {
 
 func (f *frontEnd) advance() {
 	if f.step != 0 {
-		f.phase = math.Remainder(f.phase+f.step*float64(len(f.block)), 2*math.Pi)
+		f.phase = math.Remainder(f.phase+f.step*float64(f.block), 2*math.Pi)
 	}
 }
 
 func (f *frontEnd) convert(dst []complex64, l *antennaPath, src []complex64) []complex64 {
-	clean := f.block[:len(src)]
 	if l.resampler == nil {
-		n := len(dst)
-		dst = slices.Grow(dst, len(src))[:n+len(src)]
-		clean = dst[n:]
+		return f.appendClean(dst, l, src)
 	}
+	if l.clean = f.appendClean(l.clean, l, src); len(l.clean) < readSize/2 {
+		return dst
+	}
+	return l.resample(dst)
+}
+
+func (f *frontEnd) appendClean(dst []complex64, l *antennaPath, src []complex64) []complex64 {
+	dst = slices.Grow(dst, len(src))[:len(dst)+len(src)]
+	clean := dst[len(dst)-len(src):]
 	f.meter(l.corrector.Correct(clean, src))
 	if f.step != 0 {
 		vec.Rotate(clean, clean, f.phase, f.step)
 	}
-	if l.resampler == nil {
-		return dst
+	return dst
+}
+
+func (l *antennaPath) resample(dst []complex64) []complex64 {
+	if len(l.clean) > 0 {
+		dst, l.clean = l.resampler.Process(dst, l.clean), l.clean[:0]
 	}
-	return l.resampler.Process(dst, clean)
+	return dst
 }
 
 func (f *frontEnd) meter(r frontend.Report) {

@@ -2,11 +2,11 @@ package resample
 
 import "github.com/ofdmlink/ofdmlink/dsp/vec"
 
-// maxSteps is how many samples at the lower rate are filtered at once.
+// maxSteps is how many steps are filtered at once.
 const maxSteps = 512
 
-// A stage changes the rate by a whole factor, and keeps no state. Each step
-// moves on by down inputs and makes up outputs; one of the two is 1.
+// A stage changes the rate by a ratio of whole numbers, and keeps no state. Each
+// step moves on by down inputs and makes up outputs.
 type stage struct {
 	up, down int
 	// A step reads reads inputs, and its first output falls on input number delay.

@@ -23,6 +23,23 @@ func blendAVX2(dst, src []complex64, table []float32, phases, rowLen int, fracti
 //go:noescape
 func blendAVX512(dst, src []complex64, table []float32, phases, rowLen int, fraction, stepWhole, stepFraction uint64)
 
+func spread(dst, src []complex64, taps []float32, dstStride, srcStride int) {
+	switch simd.Active {
+	case simd.AVX512:
+		spreadAVX512(dst, src, taps, dstStride, srcStride)
+	case simd.AVX2:
+		spreadAVX2(dst, src, taps, dstStride, srcStride)
+	default:
+		spreadGo(dst, src, taps, dstStride, srcStride)
+	}
+}
+
+//go:noescape
+func spreadAVX2(dst, src []complex64, taps []float32, dstStride, srcStride int)
+
+//go:noescape
+func spreadAVX512(dst, src []complex64, taps []float32, dstStride, srcStride int)
+
 func weave2(dst, even, odd []complex64) {
 	switch simd.Active {
 	case simd.AVX512:

@@ -128,6 +128,197 @@ skip1:
 	VZEROUPPER
 	RET
 
+// func spreadAVX2(dst []complex64, src []complex64, taps []float32, dstStride int, srcStride int)
+// Requires: AVX, FMA3
+TEXT ·spreadAVX2(SB), NOSPLIT, $0-88
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   dstStride+72(FP), DX
+	MOVQ   srcStride+80(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   taps_base+48(FP), SI
+	MOVQ   taps_len+56(FP), DI
+	LEAQ   (SI)(DI*4), DI
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	MOVQ   CX, R8
+	LEAQ   (CX)(BX*2), CX
+	MOVQ   CX, R9
+	LEAQ   (CX)(BX*2), CX
+	CMPQ   SI, DI
+	JGE    skip1
+
+loop2:
+	VMOVUPS      (SI), Y8
+	VMOVUPS      32(SI), Y9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PS  Y10, Y8, Y0
+	VFMADD231PS  Y10, Y9, Y1
+	VBROADCASTSD (R8)(BX*1), Y10
+	VFMADD231PS  Y10, Y8, Y2
+	VFMADD231PS  Y10, Y9, Y3
+	ADDQ         $+8, R8
+	VBROADCASTSD (R9), Y10
+	VFMADD231PS  Y10, Y8, Y4
+	VFMADD231PS  Y10, Y9, Y5
+	VBROADCASTSD (R9)(BX*1), Y10
+	VFMADD231PS  Y10, Y8, Y6
+	VFMADD231PS  Y10, Y9, Y7
+	ADDQ         $+8, R9
+	ADDQ         $+64, SI
+	CMPQ         SI, DI
+	JLT          loop2
+
+skip1:
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Y2, (AX)
+	VMOVUPS Y3, 32(AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Y4, (AX)
+	VMOVUPS Y5, 32(AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Y6, (AX)
+	VMOVUPS Y7, 32(AX)
+	LEAQ    (AX)(DX*8), AX
+	MOVQ    taps_base+48(FP), SI
+	MOVQ    taps_len+56(FP), DI
+	LEAQ    (SI)(DI*4), DI
+	VXORPS  Y0, Y0, Y0
+	VXORPS  Y1, Y1, Y1
+	VXORPS  Y2, Y2, Y2
+	VXORPS  Y3, Y3, Y3
+	VXORPS  Y4, Y4, Y4
+	VXORPS  Y5, Y5, Y5
+	VXORPS  Y6, Y6, Y6
+	VXORPS  Y7, Y7, Y7
+	MOVQ    CX, R8
+	LEAQ    (CX)(BX*2), CX
+	MOVQ    CX, R9
+	LEAQ    (CX)(BX*2), CX
+	CMPQ    SI, DI
+	JGE     skip3
+
+loop4:
+	VMOVUPS      (SI), Y8
+	VMOVUPS      32(SI), Y9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PS  Y10, Y8, Y0
+	VFMADD231PS  Y10, Y9, Y1
+	VBROADCASTSD (R8)(BX*1), Y10
+	VFMADD231PS  Y10, Y8, Y2
+	VFMADD231PS  Y10, Y9, Y3
+	ADDQ         $+8, R8
+	VBROADCASTSD (R9), Y10
+	VFMADD231PS  Y10, Y8, Y4
+	VFMADD231PS  Y10, Y9, Y5
+	VBROADCASTSD (R9)(BX*1), Y10
+	VFMADD231PS  Y10, Y8, Y6
+	VFMADD231PS  Y10, Y9, Y7
+	ADDQ         $+8, R9
+	ADDQ         $+64, SI
+	CMPQ         SI, DI
+	JLT          loop4
+
+skip3:
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Y2, (AX)
+	VMOVUPS Y3, 32(AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Y4, (AX)
+	VMOVUPS Y5, 32(AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Y6, (AX)
+	VMOVUPS Y7, 32(AX)
+	LEAQ    (AX)(DX*8), AX
+	VZEROUPPER
+	RET
+
+// func spreadAVX512(dst []complex64, src []complex64, taps []float32, dstStride int, srcStride int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·spreadAVX512(SB), NOSPLIT, $0-88
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   src_base+24(FP), CX
+	MOVQ   dstStride+72(FP), DX
+	MOVQ   srcStride+80(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   taps_base+48(FP), SI
+	MOVQ   taps_len+56(FP), DI
+	LEAQ   (SI)(DI*4), DI
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	MOVQ   CX, R8
+	LEAQ   (CX)(BX*2), CX
+	MOVQ   CX, R9
+	LEAQ   (CX)(BX*2), CX
+	MOVQ   CX, R10
+	LEAQ   (CX)(BX*2), CX
+	MOVQ   CX, R11
+	LEAQ   (CX)(BX*2), CX
+	CMPQ   SI, DI
+	JGE    skip1
+
+loop2:
+	VMOVUPS      (SI), Z8
+	VBROADCASTSD (R8), Z9
+	VFMADD231PS  Z9, Z8, Z0
+	VBROADCASTSD (R8)(BX*1), Z9
+	VFMADD231PS  Z9, Z8, Z1
+	ADDQ         $+8, R8
+	VBROADCASTSD (R9), Z9
+	VFMADD231PS  Z9, Z8, Z2
+	VBROADCASTSD (R9)(BX*1), Z9
+	VFMADD231PS  Z9, Z8, Z3
+	ADDQ         $+8, R9
+	VBROADCASTSD (R10), Z9
+	VFMADD231PS  Z9, Z8, Z4
+	VBROADCASTSD (R10)(BX*1), Z9
+	VFMADD231PS  Z9, Z8, Z5
+	ADDQ         $+8, R10
+	VBROADCASTSD (R11), Z9
+	VFMADD231PS  Z9, Z8, Z6
+	VBROADCASTSD (R11)(BX*1), Z9
+	VFMADD231PS  Z9, Z8, Z7
+	ADDQ         $+8, R11
+	ADDQ         $+64, SI
+	CMPQ         SI, DI
+	JLT          loop2
+
+skip1:
+	VMOVUPS Z0, (AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Z1, (AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Z2, (AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Z3, (AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Z4, (AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Z5, (AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Z6, (AX)
+	LEAQ    (AX)(DX*8), AX
+	VMOVUPS Z7, (AX)
+	LEAQ    (AX)(DX*8), AX
+	VZEROUPPER
+	RET
+
 // func weave2AVX2(dst []complex64, even []complex64, odd []complex64)
 // Requires: AVX, AVX2
 TEXT ·weave2AVX2(SB), NOSPLIT, $0-72

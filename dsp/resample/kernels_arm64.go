@@ -15,6 +15,15 @@ func blend(dst, src []complex64, table []float32, phases, rowLen int, fraction, 
 	}
 }
 
+func spread(dst, src []complex64, taps []float32, dstStride, srcStride int) {
+	switch simd.Active {
+	case simd.NEON:
+		spreadNEON(dst, src, taps, dstStride, srcStride)
+	default:
+		spreadGo(dst, src, taps, dstStride, srcStride)
+	}
+}
+
 func weave2(dst, even, odd []complex64) {
 	switch simd.Active {
 	case simd.NEON:
@@ -35,6 +44,9 @@ func unweave2(even, odd, src []complex64) {
 
 //go:noescape
 func blendNEON(dst, src []complex64, table []float32, phases, rowLen int, fraction, stepWhole, stepFraction uint64)
+
+//go:noescape
+func spreadNEON(dst, src []complex64, taps []float32, dstStride, srcStride int)
 
 //go:noescape
 func weave2NEON(dst, even, odd []complex64)

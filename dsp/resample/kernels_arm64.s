@@ -63,6 +63,93 @@ skip1:
 	ADD $1, R8
 	RET
 
+// func spreadNEON(dst, src []complex64, taps []float32, dstStride, srcStride int)
+TEXT ·spreadNEON(SB), NOSPLIT, $0-88
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD dstStride+72(FP), R2
+	LSL $3, R2, R2
+	MOVD srcStride+80(FP), R3
+	LSL $3, R3, R3
+	MOVD $2, R4
+
+loop1:
+	WORD $0x6f00e400 // movi v0.2d, #0x0
+	WORD $0x6f00e401 // movi v1.2d, #0x0
+	WORD $0x6f00e402 // movi v2.2d, #0x0
+	WORD $0x6f00e403 // movi v3.2d, #0x0
+	WORD $0x6f00e404 // movi v4.2d, #0x0
+	WORD $0x6f00e405 // movi v5.2d, #0x0
+	WORD $0x6f00e406 // movi v6.2d, #0x0
+	WORD $0x6f00e407 // movi v7.2d, #0x0
+	WORD $0x6f00e408 // movi v8.2d, #0x0
+	WORD $0x6f00e409 // movi v9.2d, #0x0
+	WORD $0x6f00e40a // movi v10.2d, #0x0
+	WORD $0x6f00e40b // movi v11.2d, #0x0
+	WORD $0x6f00e40c // movi v12.2d, #0x0
+	WORD $0x6f00e40d // movi v13.2d, #0x0
+	WORD $0x6f00e40e // movi v14.2d, #0x0
+	WORD $0x6f00e40f // movi v15.2d, #0x0
+	MOVD taps_base+48(FP), R5
+	MOVD R1, R6
+	ADD R3, R1
+	MOVD R1, R7
+	ADD R3, R1
+	MOVD R1, R8
+	ADD R3, R1
+	MOVD R1, R9
+	ADD R3, R1
+	MOVD taps_len+56(FP), R10
+	SUBS $16, R10
+	BLT skip2
+
+loop3:
+	WORD $0x4cdf20b0 // ld1 {v16.16b, v17.16b, v18.16b, v19.16b}, [x5], #64
+	WORD $0xfc4084d4 // ldr d20, [x6], #8
+	WORD $0xfc4084f5 // ldr d21, [x7], #8
+	WORD $0xfc408516 // ldr d22, [x8], #8
+	WORD $0xfc408537 // ldr d23, [x9], #8
+	WORD $0x4e080694 // dup v20.2d, v20.d[0]
+	WORD $0x4e0806b5 // dup v21.2d, v21.d[0]
+	WORD $0x4e0806d6 // dup v22.2d, v22.d[0]
+	WORD $0x4e0806f7 // dup v23.2d, v23.d[0]
+	WORD $0x4e34ce00 // fmla v0.4s, v16.4s, v20.4s
+	WORD $0x4e34ce21 // fmla v1.4s, v17.4s, v20.4s
+	WORD $0x4e34ce42 // fmla v2.4s, v18.4s, v20.4s
+	WORD $0x4e34ce63 // fmla v3.4s, v19.4s, v20.4s
+	WORD $0x4e35ce04 // fmla v4.4s, v16.4s, v21.4s
+	WORD $0x4e35ce25 // fmla v5.4s, v17.4s, v21.4s
+	WORD $0x4e35ce46 // fmla v6.4s, v18.4s, v21.4s
+	WORD $0x4e35ce67 // fmla v7.4s, v19.4s, v21.4s
+	WORD $0x4e36ce08 // fmla v8.4s, v16.4s, v22.4s
+	WORD $0x4e36ce29 // fmla v9.4s, v17.4s, v22.4s
+	WORD $0x4e36ce4a // fmla v10.4s, v18.4s, v22.4s
+	WORD $0x4e36ce6b // fmla v11.4s, v19.4s, v22.4s
+	WORD $0x4e37ce0c // fmla v12.4s, v16.4s, v23.4s
+	WORD $0x4e37ce2d // fmla v13.4s, v17.4s, v23.4s
+	WORD $0x4e37ce4e // fmla v14.4s, v18.4s, v23.4s
+	WORD $0x4e37ce6f // fmla v15.4s, v19.4s, v23.4s
+	SUBS $16, R10
+	BGE loop3
+
+skip2:
+	ADD $16, R10
+	WORD $0xad000400 // stp q0, q1, [x0]
+	WORD $0xad010c02 // stp q2, q3, [x0, #32]
+	ADD R2, R0
+	WORD $0xad001404 // stp q4, q5, [x0]
+	WORD $0xad011c06 // stp q6, q7, [x0, #32]
+	ADD R2, R0
+	WORD $0xad002408 // stp q8, q9, [x0]
+	WORD $0xad012c0a // stp q10, q11, [x0, #32]
+	ADD R2, R0
+	WORD $0xad00340c // stp q12, q13, [x0]
+	WORD $0xad013c0e // stp q14, q15, [x0, #32]
+	ADD R2, R0
+	SUBS $1, R4
+	BGT loop1
+	RET
+
 // func weave2NEON(dst, even, odd []complex64)
 TEXT ·weave2NEON(SB), NOSPLIT, $0-72
 	MOVD dst_base+0(FP), R0

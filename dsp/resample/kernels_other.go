@@ -8,6 +8,10 @@ func blend(dst, src []complex64, table []float32, phases, rowLen int, fraction, 
 	blendGo(dst, src, table, phases, rowLen, fraction, stepWhole, stepFraction)
 }
 
+func spread(dst, src []complex64, taps []float32, dstStride, srcStride int) {
+	spreadGo(dst, src, taps, dstStride, srcStride)
+}
+
 func weave2(dst, even, odd []complex64) { weave2Go(dst, even, odd) }
 
 func unweave2(even, odd, src []complex64) { unweave2Go(even, odd, src) }

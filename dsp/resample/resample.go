@@ -70,7 +70,11 @@ func newFilter(inRate, outRate, passband float64) filter {
 	case math.Mod(inRate, outRate) == 0:
 		return newDecimator(int(inRate/outRate), transition)
 	}
-	return newPolyphase(newLowpass(low/inRate, transition*low/inRate, attenuation), inRate/outRate)
+	pulse := newLowpass(low/inRate, transition*low/inRate, attenuation)
+	if s, ok := newRational(pulse, inRate, outRate); ok {
+		return s
+	}
+	return newPolyphase(pulse, inRate/outRate)
 }
 
 // Reset starts a new stream.

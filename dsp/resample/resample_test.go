@@ -20,6 +20,7 @@ var conversions = []conversion{
 	{7.3, 1, 0.45}, {1, 7.3, 0.1}, {2, 1, 0.49}, {3, 1, 0.1},
 	{1, 2, 0.45}, {1, 3, 0.4}, {1, 8, 0.45}, {6, 1, 0.43},
 	{1, 4, 0.49}, {1, 4, 0.3}, {1, 1, 0.45},
+	{3, 2, 0.9}, {2, 3, 0.6}, {8, 2.4, 0.9}, {2.5e6, 2e6, 0.98e6}, {2.4e6, 250e3, 110e3},
 }
 
 func (c conversion) String() string { return fmt.Sprintf("%.7g-%.7g", c.in, c.out) }
@@ -148,6 +149,26 @@ func TestKernelsStayInBounds(t *testing.T) {
 			r.Reset()
 			if check(); !slices.Equal(dst, want) {
 				t.Fatalf("%d samples: the output is not in dst", len(src))
+			}
+		}
+	})
+}
+
+func TestSpreadMatchesItsTwin(t *testing.T) {
+	const width, dstStride, srcStride = 13, 3 * group, 29
+	var taps []float32
+	for _, x := range simdtest.Noise(2, group*width) {
+		taps = append(taps, real(x), real(x))
+	}
+	simdtest.Run(t, func(t *testing.T) {
+		for _, apart := range []int{0, 1} {
+			src := simdtest.FencedNoise(t, 1, apart*(periodsAtOnce-1)*srcStride+width)
+			want := make([]complex64, apart*(periodsAtOnce-1)*dstStride+group)
+			got := simdtest.Fenced(t, want)
+			spreadGo(want, src, taps, apart*dstStride, apart*srcStride)
+			spread(got, src, taps, apart*dstStride, apart*srcStride)
+			for i := range want {
+				simdtest.Near(t, "spread", i, got[i], complex128(want[i]))
 			}
 		}
 	})

@@ -14,6 +14,7 @@ import (
 func main() {
 	lanes.Generate("../../../../dsp/resample", []lanes.Kernel{
 		{Name: "blend", Signature: "(dst, src []complex64, table []float32, phases, rowLen int, fraction, stepWhole, stepFraction uint64)", Body: blend, NEON: blendNEON},
+		{Name: "spread", Signature: "(dst, src []complex64, taps []float32, dstStride, srcStride int)", Body: spread, NEON: spreadNEON},
 		{Name: "weave2", Signature: "(dst, even, odd []complex64)", Body: weave2, NEON: weave2NEON},
 		{Name: "unweave2", Signature: "(even, odd, src []complex64)", Body: unweave2, NEON: unweave2NEON},
 	})
@@ -63,6 +64,47 @@ func blend(v lanes.ISA) {
 		build.ADCQ(operand.U8(0), step)
 		build.LEAQ(lanes.Indexed(src, step, 8), src)
 	})
+}
+
+// periodsAtOnce is that of dsp/resample.
+const periodsAtOnce = 8
+
+// spread keeps eight sums going, which hides the delay of each multiplication.
+func spread(v lanes.ISA) {
+	parts := groupBytes / v.Bytes
+	dst, src, dstStride, srcStride := lanes.Ptr("dst"), lanes.Ptr("src"), lanes.Int("dstStride"), lanes.Int("srcStride")
+	build.SHLQ(operand.U8(3), srcStride)
+	for range parts {
+		tap := lanes.Ptr("taps")
+		end := lanes.Lea(lanes.Indexed(tap, lanes.Len("taps"), 4))
+		// Each pointer serves two periods.
+		sums, pointers := v.Zeros(periodsAtOnce), make([]lanes.Reg, periodsAtOnce/parts/2)
+		for i := range pointers {
+			pointers[i] = lanes.Copy(src)
+			build.LEAQ(lanes.Indexed(src, srcStride, 2), src)
+		}
+		lanes.While(tap, end, func() {
+			weights := make([]lanes.Vec, parts)
+			for i := range weights {
+				weights[i] = v.Load(lanes.At(tap, i*v.Bytes))
+			}
+			for p, pointer := range pointers {
+				for second, at := range []operand.Mem{lanes.At(pointer, 0), lanes.Indexed(pointer, srcStride, 1)} {
+					x := v.Complex(at)
+					for i, weight := range weights {
+						build.VFMADD231PS(x, weight, sums[(2*p+second)*parts+i])
+					}
+				}
+				lanes.Advance(pointer, 8)
+			}
+			lanes.Advance(tap, groupBytes)
+		})
+		for i, sum := range sums {
+			if build.VMOVUPS(sum, lanes.At(dst, i%parts*v.Bytes)); i%parts == parts-1 {
+				build.LEAQ(lanes.Indexed(dst, dstStride, 8), dst)
+			}
+		}
+	}
 }
 
 func weave2(v lanes.ISA) {

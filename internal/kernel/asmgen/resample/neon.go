@@ -30,6 +30,31 @@ func blendNEON() {
 	})
 }
 
+func spreadNEON() {
+	const parts, together = groupBytes / neon.Bytes, 4
+	dst, src := neon.Ptr("dst"), neon.Ptr("src")
+	dstStride, srcStride := neon.Shifted(neon.Int("dstStride"), 3), neon.Shifted(neon.Int("srcStride"), 3)
+	neon.Times(neon.Number(periodsAtOnce/together), func() {
+		sums, pointers, tap := neon.Zeros(together*parts), make([]neon.Reg, together), neon.Ptr("taps")
+		for p := range pointers {
+			pointers[p] = neon.Copy(src)
+			neon.AdvanceBy(src, srcStride)
+		}
+		neon.Take(neon.Len("taps"), groupBytes/4, func() {
+			weights, xs := neon.LoadList(neon.Next(tap), parts), make([]neon.Vec, together)
+			neon.Interleave(together, func(p int) { xs[p] = neon.DUP(neon.D, 0).Of(neon.Load(neon.Next(pointers[p]), 8)) })
+			for i, sum := range sums {
+				neon.FMLA.Into(sum, weights[i%parts], xs[i/parts])
+			}
+		})
+		for i := 0; i < len(sums); i += parts {
+			neon.StorePair(neon.At(dst, 0), sums[i], sums[i+1])
+			neon.StorePair(neon.At(dst, 2*neon.Bytes), sums[i+2], sums[i+3])
+			neon.AdvanceBy(dst, dstStride)
+		}
+	})
+}
+
 func weave2NEON() {
 	dst, even, odd := neon.Ptr("dst"), neon.Ptr("even"), neon.Ptr("odd")
 	neon.Take(neon.Len("even"), 4, func() {
