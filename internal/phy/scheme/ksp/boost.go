@@ -26,11 +26,15 @@ func (d *demodulator) boosted() bool { return d.burst.Chirps.Boosted(d.snr) }
 
 // demap sets the soft bits by the present channel estimate.
 func (d *demodulator) demap() {
-	data := d.rx.Detect()
+	d.rx.Detect()
+	d.demapDetected()
+}
+
+func (d *demodulator) demapDetected() {
 	if d.boosted() {
 		d.rx.weighDistortion()
 	}
-	data.Demap(d.soft, d.constellation)
+	d.rx.data.Demap(d.soft, d.constellation)
 	if d.burst.Interfered || d.rx.uneven {
 		d.allowForInterference()
 	}

@@ -201,12 +201,19 @@ func (d *demodulator) realign() {
 	d.rx.Load(d.blocksAt(d.aligned, d.window))
 }
 
-// measureSNR uses the pilots where they are enough for a fraction of a dB, and the decoded data elsewhere.
-func (d *demodulator) measureSNR(decoded bool) float64 {
+// pilotsShowSNR is the least SNR that the pilots measure to a fraction of a dB, unless they are few.
+const pilotsShowSNR = 2.5
+
+func (d *demodulator) fewPilots() bool {
 	// A second fit of a long response would cost more than the whole frame, and it has many pilots anyway.
-	const enoughSNR, enoughPilots, longResponse = 2.5, 448, 64
-	short := d.rx.Blocks()*d.layout.Pilots < enoughPilots && d.methods.Taps <= longResponse
-	if decoded && (short || d.snr < enoughSNR) {
+	const enoughPilots, longResponse = 448, 64
+	return d.rx.Blocks()*d.layout.Pilots < enoughPilots && d.methods.Taps <= longResponse
+}
+
+// measureSNR uses the pilots where they are enough, and the decoded data elsewhere.
+func (d *demodulator) measureSNR(decoded bool) float64 {
+	short := d.fewPilots()
+	if decoded && (short || d.snr < pilotsShowSNR) {
 		d.codec.Posterior(d.soft)
 		d.belief.Set(d.constellation, d.soft)
 		// So few pilots leave an error in the channel that would count as noise.
@@ -218,8 +225,7 @@ func (d *demodulator) measureSNR(decoded bool) float64 {
 		}
 		return d.rx.residualSNR(d.belief.Mean)
 	}
-	total := vec.Energy(d.rx.z) / float32(len(d.rx.z))
-	return float64(max(total-d.rx.noise, 0.01*d.rx.noise) / d.rx.noise)
+	return float64(max(d.rx.power-d.rx.noise, 0.01*d.rx.noise) / d.rx.noise)
 }
 
 func (d *demodulator) show(result *scheme.Result) {

@@ -79,11 +79,8 @@ func (d *fdDetector) detect(data *Carriers) {
 	var noisySamples float32
 	for i := range r.Blocks() {
 		if i < r.channel.Rows {
-			taps := r.channel.Taps(i)
-			r.response(d.spectrum, taps)
-			r.gatherData(data.h.Row(i), d.spectrum)
-			d.echo.set(taps)
-			noisySamples = max(noisySamples, d.weighFold(taps))
+			d.setChannel(data, i)
+			noisySamples = max(noisySamples, d.weighFold(r.channel.Taps(i)))
 		}
 		z, head := r.block(i), d.spectrum[:r.Guard]
 		d.echo.remove(head, d.tail, z)
@@ -95,6 +92,14 @@ func (d *fdDetector) detect(data *Carriers) {
 		r.gatherData(data.y.Row(i), d.spectrum)
 	}
 	scratch.Fill(data.weight, 1/(r.noise*noisySamples))
+}
+
+// setChannel takes a block's gains and the guard's echo from the channel estimate.
+func (d *fdDetector) setChannel(data *Carriers, block int) {
+	taps := d.r.channel.Taps(block)
+	d.r.response(d.spectrum, taps)
+	d.r.gatherData(data.h.Row(block), d.spectrum)
+	d.echo.set(taps)
 }
 
 // weighFold sets the weights of the two samples that the fold adds, and returns

@@ -145,6 +145,12 @@ func (l *Layout) GuardSamples() []complex64 { return l.guard }
 // gatherData copies a spectrum's data carriers, lowest first.
 func (l *Layout) gatherData(dst, spectrum []complex64) { l.fromSpectrum.Copy(dst, spectrum) }
 
+func (l *Layout) gatherPilots(dst, spectrum []complex64) {
+	for m, bin := range l.pilotBins {
+		dst[m] = spectrum[bin]
+	}
+}
+
 // Shaper turns data symbols into blocks. It is for one goroutine.
 type Shaper struct {
 	layout   *Layout
@@ -193,9 +199,4 @@ func (f *folder) transform(z []complex64) []complex64 {
 }
 
 // pilots stores the pilot carriers of transform(z) (6.59).
-func (f *folder) pilots(dst, z []complex64) {
-	spectrum := f.transform(z)
-	for m, bin := range f.layout.pilotBins {
-		dst[m] = spectrum[bin]
-	}
-}
+func (f *folder) pilots(dst, z []complex64) { f.layout.gatherPilots(dst, f.transform(z)) }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/ofdmlink/ofdmlink/dsp/qam"
+	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/linalg"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
@@ -28,6 +29,7 @@ type Receiver struct {
 	detector  detector
 
 	z      []complex64   // the loaded blocks, a Period each
+	power  float32       // their mean
 	pilots linalg.Matrix // their pilot carriers, a row each
 	noise  float32       // N0: the variance of one sample's noise
 	uneven bool          // some pilots have far more
@@ -39,6 +41,7 @@ type Receiver struct {
 	data   Carriers
 	powers []float32
 	halves []complex64
+	turns  []complex64
 	spare  []complex64 // a value for each carrier, which no method keeps beyond its own call
 }
 
@@ -71,11 +74,16 @@ func build[T any](r *Receiver, stage *T, table stages[T], key, name string) erro
 
 // Load takes whole blocks, each with the guard after it, which must stay
 // unchanged until the next Load. The channel's first tap is at z[0].
-func (r *Receiver) Load(z []complex64) {
-	r.z = z
+func (r *Receiver) Load(z []complex64) { r.load(z, func(int, []complex64) {}) }
+
+func (r *Receiver) load(z []complex64, use func(block int, spectrum []complex64)) {
+	r.z, r.power = z, 0
 	r.pilots.Resize(len(z)/r.Period(), r.Pilots)
 	for i := range r.Blocks() {
-		r.folder.pilots(r.pilots.Row(i), r.block(i))
+		spectrum := r.folder.transform(r.block(i))
+		r.gatherPilots(r.pilots.Row(i), spectrum)
+		r.power += vec.Energy(r.block(i)) / float32(len(z))
+		use(i, spectrum)
 	}
 	if r.methods.Regularise {
 		r.blankJammedPilots()

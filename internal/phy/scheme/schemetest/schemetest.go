@@ -6,7 +6,9 @@ import (
 	"bytes"
 	"math"
 	"math/cmplx"
+	"slices"
 
+	"github.com/ofdmlink/ofdmlink/dsp/resample"
 	"github.com/ofdmlink/ofdmlink/framing"
 	"github.com/ofdmlink/ofdmlink/internal/base/decibel"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/random"
@@ -27,10 +29,19 @@ type Link struct {
 	Paths  []Path
 	Spread int     // what the burst claims, rightly or not
 	SNR    float64 // in dB, for paths of unit power in all
+	Clock  float64 // the share by which the transmitter's is the faster
 }
 
 // Run sends a random payload, and reports whether it arrived byte for byte.
 func (l Link) Run(s scheme.Scheme, seed uint64) (result scheme.Result, arrived bool) {
+	burst, payload := l.Burst(s, seed)
+	burst.Detail, result.Streams = true, make([]scheme.Stream, 1)
+	s.NewDemodulator().Demodulate(&result, burst)
+	return result, result.Streams[0].OK && bytes.Equal(result.Streams[0].Data, payload)
+}
+
+// Burst returns a random payload, and what arrives of it.
+func (l Link) Burst(s scheme.Scheme, seed uint64) (*scheme.Burst, []byte) {
 	rng, payload := random.New(seed), make([]byte, l.Length)
 	rng.Bytes(payload)
 	h := framing.Header{Version: framing.Version1, MCS: scheme.Checked(framing.ParseMCS(l.MCS)), Length: l.Length}
@@ -45,11 +56,13 @@ func (l Link) Run(s scheme.Scheme, seed uint64) (result scheme.Result, arrived b
 			gain *= turn
 		}
 	}
+	if l.Clock != 0 {
+		padded := slices.Concat(heard, make([]complex64, scheme.EndMargin(len(sent))))
+		resample.Retime(heard[scheme.Margin/2:], padded, scheme.Margin/2*(1-l.Clock), 1+l.Clock)
+	}
 	rng.AddNoise(heard, decibel.Power(-l.SNR))
 
-	result.Streams = make([]scheme.Stream, 1)
-	s.NewDemodulator().Demodulate(&result, &scheme.Burst{Header: h, Samples: [][]complex64{heard}, Spread: l.Spread, Detail: true})
-	return result, result.Streams[0].OK && bytes.Equal(result.Streams[0].Data, payload)
+	return &scheme.Burst{Header: h, Samples: [][]complex64{heard}, Spread: l.Spread}, payload
 }
 
 // Lost counts the payloads that do not arrive, out of so many.
