@@ -14,6 +14,19 @@ import (
 	"github.com/ofdmlink/ofdmlink/internal/phy/sounding"
 )
 
+// decoders is one worker's decoder for each profile that it has met.
+type decoders map[*Profile]*decoder
+
+func (d *decoders) decode(j *job) {
+	if *d == nil {
+		*d = decoders{}
+	}
+	if (*d)[j.profile] == nil {
+		(*d)[j.profile] = newDecoder(j.profile)
+	}
+	(*d)[j.profile].decode(j)
+}
+
 // decoder is what one worker needs for the frames of one profile. It makes its parts when they are first used.
 type decoder struct {
 	profile      *Profile

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"runtime"
-	"slices"
 
 	"github.com/ofdmlink/ofdmlink/radio"
 )
@@ -23,75 +21,6 @@ type searcher interface {
 	report()
 }
 
-// chunk is one read of a source that can wait.
-type chunk struct {
-	samples []complex64
-	lost    int64
-}
-
-// searchPatiently searches what another goroutine reads from a source that can wait, and sends that
-// one's outcome to reading. After a stop it searches what has been read, even if a read is stuck.
-func (r *Receiver) searchPatiently(ctx context.Context, s searcher, reading chan<- error) {
-	// One core searches each read while it is in the cache. With more, reads run ahead, and wake the search less often.
-	chunks, size := 1, readSize*r.info.Channels
-	if runtime.GOMAXPROCS(0) > 1 {
-		chunks, size = 4, 2*size
-	}
-	free, full := make(chan []complex64, chunks), make(chan chunk, chunks)
-	for range chunks {
-		free <- make([]complex64, size)
-	}
-	go func() {
-		reading <- r.readPatiently(ctx, free, full)
-		close(full)
-	}()
-	for {
-		var c chunk
-		select {
-		case c = <-full:
-		case <-ctx.Done():
-			if len(full) > 0 {
-				c = <-full
-			}
-		}
-		if c.samples == nil {
-			return
-		}
-		for part := range slices.Chunk(c.samples, readSize*r.info.Channels) {
-			s.consume(part, c.lost)
-			c.lost = 0
-		}
-		free <- c.samples[:size]
-	}
-}
-
-func (r *Receiver) readPatiently(ctx context.Context, free <-chan []complex64, full chan<- chunk) error {
-	for {
-		var c chunk
-		select {
-		case c.samples = <-free:
-		case <-ctx.Done():
-			return nil
-		}
-		n := 0
-		for n == 0 {
-			var err error
-			n, err = r.source.Read(c.samples)
-			gap, isGap := errors.AsType[*radio.GapError](err)
-			switch {
-			case ended(ctx, err):
-				return nil
-			case isGap:
-				c.lost += gap.Samples
-				r.countGap(gap.Samples, true)
-			case err != nil:
-				return err
-			}
-		}
-		full <- chunk{c.samples[:n], c.lost}
-	}
-}
-
 // searchLive searches what another goroutine reads into the ring, and sends that one's outcome to reading.
 func (r *Receiver) searchLive(ctx context.Context, s searcher, reading chan<- error) {
 	ring := r.backlog.ring
@@ -103,6 +32,7 @@ func (r *Receiver) searchLive(ctx context.Context, s searcher, reading chan<- er
 	for {
 		samples, lost := ring.Peek(readSize * r.info.Channels)
 		if len(samples) == 0 {
+			s.finish(ctx.Err() != nil)
 			return
 		}
 		s.consume(samples, lost)

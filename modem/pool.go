@@ -32,7 +32,8 @@ type pool struct {
 	workers     sync.WaitGroup
 	// dropped counts the frames dropped since the last job was submitted.
 	dropped int
-	batch   batch
+	// runner, if the source can wait, is whose turn it is to search. It takes the usual workers' place.
+	runner *runner
 }
 
 // workerGroup is some workers and the jobs that only they decode.
@@ -40,6 +41,8 @@ type workerGroup struct{ free, work chan *job }
 
 const (
 	spareJobs = 2
+	// turnJobs is about the most short bursts in a runner's turn. Its jobs keep no samples.
+	turnJobs = 64
 	// Buffers grow to the longest frame that they have held. Frames of more than
 	// longFrame samples have one worker of their own, so that only one set grows that far.
 	longFrame = 150_000
@@ -47,17 +50,12 @@ const (
 )
 
 func newPool(r *Receiver) *pool {
-	jobs, batchJobs := r.workers+spareJobs, 1
-	if !r.info.Live && r.workers > 1 {
-		batchJobs = fullBatch
-		jobs += 2 * (fullBatch - 1)
+	workers, jobs := r.workers, r.workers+spareJobs
+	if !r.info.Live {
+		workers, jobs = 0, r.workers*turnJobs
 	}
 	p := &pool{r: r, order: make(chan *job, jobs+longJobs)}
-	p.batch.start(batchJobs, func(j *job) {
-		p.order <- j
-		j.group.work <- j
-	})
-	p.usual, p.long = p.newGroup(r.workers, jobs), p.newGroup(1, longJobs)
+	p.usual, p.long = p.newGroup(workers, jobs), p.newGroup(1, longJobs)
 	return p
 }
 
@@ -66,6 +64,7 @@ func (p *pool) newGroup(workers, jobs int) *workerGroup {
 	for range jobs {
 		j := &job{decoded: make(chan struct{}, 1), group: c}
 		j.burst.Samples = make([][]complex64, p.r.profile.Antennas())
+		j.result.Streams = []scheme.Stream{{Data: make([]byte, 0, MaxPacket)}}
 		c.free <- j
 	}
 	for range workers {
@@ -83,9 +82,13 @@ func (p *pool) take(samples int) *job {
 	}
 	if !p.r.info.Live {
 		if len(free) == 0 {
-			p.batch.flush()
+			p.runner.decodeAll() // the oldest job may be among them
 		}
-		return <-free
+		j := <-free
+		if j.group == p.usual {
+			p.runner.lend(j)
+		}
+		return j
 	}
 	for p.r.backlog.overload() < dropAt {
 		select {
@@ -105,11 +108,15 @@ func (p *pool) submit(j *job) {
 	j.burst.Hurry = p.r.info.Live && p.r.backlog.overload() > hurryAt
 	j.burst.Detail = p.r.detail.Load()
 	j.sound = j.burst.Detail || p.r.impulse.Load()
-	p.batch.add(j)
+	p.order <- j
+	if p.runner != nil && j.group == p.usual {
+		p.runner.jobs = append(p.runner.jobs, j)
+	} else {
+		j.group.work <- j
+	}
 }
 
 func (p *pool) close() {
-	p.batch.flush()
 	close(p.usual.work)
 	close(p.long.work)
 	p.workers.Wait()
@@ -117,12 +124,9 @@ func (p *pool) close() {
 }
 
 func (p *pool) decodeAll(work <-chan *job) {
-	decoders := map[*Profile]*decoder{}
+	var own decoders
 	for j := range work {
-		if decoders[j.profile] == nil {
-			decoders[j.profile] = newDecoder(j.profile)
-		}
-		decoders[j.profile].decode(j)
+		own.decode(j)
 		j.decoded <- struct{}{}
 	}
 }

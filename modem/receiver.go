@@ -110,9 +110,8 @@ func (r *Receiver) Run(ctx context.Context, handle func(*Frame) error) error {
 		if r.info.Live {
 			r.searchLive(ctx, s, reading)
 		} else {
-			r.searchPatiently(ctx, s, reading)
+			r.searchPatiently(ctx, pool, s, reading)
 		}
-		s.finish(ctx.Err() != nil)
 		s.report()
 		pool.close()
 	}()

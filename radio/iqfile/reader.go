@@ -74,8 +74,7 @@ func (r *Reader) Progress() (done, total int64) {
 
 // Read stores the whole samples that have arrived, and waits only if there are none.
 func (r *Reader) Read(dst []complex64) (int, error) {
-	groups := len(dst) / r.info.Channels
-	if groups == 0 {
+	if len(dst) < r.info.Channels {
 		if len(dst) > 0 {
 			return 0, io.ErrShortBuffer
 		}
@@ -84,11 +83,24 @@ func (r *Reader) Read(dst []complex64) (int, error) {
 	if r.rec.sniffer != nil {
 		r.err = r.awaitStart()
 	}
+	n := r.readPiece(dst)
+	if n == 0 {
+		return 0, r.takeError()
+	}
+	// A file of a known size has more at hand than the scratch holds.
+	for more := n; more > 0 && r.total > 0 && len(dst)-n >= r.info.Channels; n += more {
+		more = r.readPiece(dst[n:])
+	}
+	return n, nil
+}
+
+// readPiece returns no samples only if the reader has an error or is closed.
+func (r *Reader) readPiece(dst []complex64) int {
 	buf := r.scratch
 	if buf == nil {
 		buf = view[byte](dst)
 	}
-	buf = buf[:min(groups, len(buf)/r.group)*r.group]
+	buf = buf[:min(len(dst)/r.info.Channels, len(buf)/r.group)*r.group]
 
 	have := copy(buf, r.partial)
 	for have < r.group && r.err == nil && !r.closed.Load() {
@@ -96,19 +108,15 @@ func (r *Reader) Read(dst []complex64) (int, error) {
 		n, r.err = r.rec.data.Read(buf[have:])
 		have += n
 	}
-	groups = have / r.group
-	whole := groups * r.group
+	groups := have / r.group
+	whole, n := groups*r.group, groups*r.info.Channels
 	r.partial = append(r.partial[:0], buf[whole:have]...)
-	if groups == 0 {
-		return 0, r.takeError()
-	}
-	n := groups * r.info.Channels
 	if r.scratch != nil {
 		r.rec.encoding.decode(dst[:n], buf[:whole])
 	}
 	r.content.add(dst[:n])
 	r.done.Add(int64(groups))
-	return n, nil
+	return n
 }
 
 // takeError turns what stopped the bytes into what stops the samples.

@@ -1,6 +1,8 @@
 package acquire
 
 import (
+	"math"
+
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/fused"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
@@ -45,10 +47,16 @@ func (s *sieve) scan(x []complex64) []int {
 	}
 	s.lags = s.filter.correlate(x)
 	fused.ChunkPeak(s.peaks, s.lags)
+	// Only so many chunks after a chunk lie under the chirp at every lag of it.
+	under := s.chirpLen/fused.Chunk - 1
+	// Most peaks are too low even for the weakest chunks, which saves their sums.
+	least := sieveThreshold * float32(under) * lowest(s.energy)
 	for c, peak := range s.peaks {
-		// Only these chunks lie under the chirp at every lag of chunk c.
+		if peak <= least {
+			continue
+		}
 		var inner float32
-		for _, e := range s.energy[c+1 : c+s.chirpLen/fused.Chunk] {
+		for _, e := range s.energy[c+1:][:under] {
 			inner += e
 		}
 		if peak > sieveThreshold*inner+floor {
@@ -56,6 +64,15 @@ func (s *sieve) scan(x []complex64) []int {
 		}
 	}
 	return s.found
+}
+
+// lowest is quicker than slices.Min, because the bits of floats that are not negative sort as they do.
+func lowest(energies []float32) float32 {
+	least := uint32(math.MaxUint32)
+	for _, e := range energies {
+		least = min(least, math.Float32bits(e))
+	}
+	return math.Float32frombits(least)
 }
 
 // check tests each lag of a chunk against the exact energy under the chirp, and keeps the best.

@@ -121,3 +121,18 @@ func BenchmarkExcisorWithoutNeighbours(b *testing.B) {
 		e.Clean(x)
 	}
 }
+
+func TestRankedAgreesWithSorting(t *testing.T) {
+	rng := dsptest.Rand(1)
+	for trial := range 200 {
+		var level [bands]float32
+		for b := range level {
+			level[b] = float32(rng.IntN(2+trial)) * 1e-9 // with ties and zeros
+		}
+		for index, want := range slices.Sorted(slices.Values(level[:])) {
+			if got := ranked(&level, index); got != want {
+				t.Fatalf("rank %d of %v is %v, want %v", index, level, got, want)
+			}
+		}
+	}
+}

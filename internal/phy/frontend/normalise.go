@@ -1,6 +1,8 @@
 package frontend
 
 import (
+	"slices"
+
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/fused"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
@@ -20,8 +22,11 @@ func (n *Normaliser) Normalise(antennas ...[]complex64) {
 		fused.ChunkEnergy(n.energies, x)
 		power += stat.Typical(n.energies, 4) / float32(fused.Chunk*len(antennas))
 	}
+	gain := complex(1/stat.Sqrt(power+1e-36), 0)
 	for _, x := range antennas {
-		vec.Scale(x, x, complex(1/stat.Sqrt(power+1e-36), 0))
-		vec.Limit(x, x, pulse)
+		for part := range slices.Chunk(x, 8*Block) { // which stays in the cache
+			vec.Scale(part, part, gain)
+			vec.Limit(part, part, pulse)
+		}
 	}
 }

@@ -92,10 +92,29 @@ func (s *stft) levels(level *[bands]float32) (floor float32) {
 			level[b] = stat.Mean(s.power[b*width:][:width])
 		}
 	}
-	sorted := *level
-	slices.Sort(sorted[:])
 	// Far enough under the strongest band there are only rounding errors.
-	return max(sorted[bands/2-2], 1e-11*sorted[bands-1], 1e-36)
+	return max(ranked(level, bands/2-2), 1e-11*slices.Max(level[:]), 1e-36)
+}
+
+// ranked returns what would stand at an index if the levels were sorted. Sorting takes several times
+// as long, in branches that cannot be foreseen. The bits of floats that are not negative sort as they do.
+func ranked(level *[bands]float32, index int) float32 {
+	var low, high uint32 = 0, math.MaxUint32
+	for _, candidate := range level {
+		bits, below := math.Float32bits(candidate), uint32(0)
+		if bits < low || bits >= high {
+			continue
+		}
+		for _, other := range level {
+			below += (math.Float32bits(other) - bits) >> 31
+		}
+		if int(below) <= index {
+			low = bits
+		} else {
+			high = bits
+		}
+	}
+	return math.Float32frombits(low)
 }
 
 // run returns the cells from..to-1 around k, counted round the circle, that stand above a floor.
