@@ -25,12 +25,12 @@ const (
 	timeout      = 3 * time.Second
 	closeTimeout = 300 * time.Millisecond
 	gainLatency  = 300 * time.Millisecond
-	readBytes    = 256 << 10
+	readBytes    = 512 << 10
 	// A network brings samples in small pieces, and a wake-up for each costs far
 	// more than they do. After a read of less than fewBytes, more gather for gatherTime.
 	// While the receiver has heard no frame for a while, they gather for idleGatherTime.
 	fewBytes                   = 24 << 10
-	gatherTime, idleGatherTime = 8 * time.Millisecond, 25 * time.Millisecond
+	gatherTime, idleGatherTime = 8 * time.Millisecond, 50 * time.Millisecond
 	// A stream that brings less than slowShare of its samples in slowWindow is falling behind.
 	slowWindow = 10 * time.Second
 	slowShare  = 0.8
@@ -69,7 +69,7 @@ type link struct {
 	settings radio.Settings
 	info     radio.Info
 	feed     live.Feed
-	conn     net.Conn
+	conn     *net.TCPConn
 
 	ended       chan struct{}
 	err         error // why, once ended
@@ -77,14 +77,16 @@ type link struct {
 	windowStart time.Time
 }
 
-func (l *link) connect(address string) (err error) {
+func (l *link) connect(address string) error {
 	dialer := net.Dialer{Timeout: timeout}
-	if l.conn, err = dialer.DialContext(l.feed.Context(), "tcp", address); err != nil {
+	conn, err := dialer.DialContext(l.feed.Context(), "tcp", address)
+	if err != nil {
 		if failed, ok := errors.AsType[*net.OpError](err); ok {
 			err = failed.Err
 		}
 		return errkind.Errorf(radio.ErrNoDevice, "cannot reach %s (%v): start rtl_tcp there, with -a if it is another machine", l.name, err)
 	}
+	l.conn = conn.(*net.TCPConn)
 	keep := context.AfterFunc(l.feed.Context(), func() { l.conn.Close() })
 	defer keep()
 	if err := l.configure(); err != nil {
@@ -158,17 +160,22 @@ func (l *link) send(commands ...rtlwire.Command) error {
 func (l *link) stream() {
 	defer close(l.ended)
 	buf := make([]byte, readBytes)
+	var in *socket
+	in, l.err = newSocket(l.conn)
 	for have := 0; l.err == nil; {
 		var n int
-		n, l.err = l.conn.Read(buf[have:])
+		n, l.err = in.Read(buf[have:])
 		l.received.Add(int64(n))
 		// A read may end between I and Q.
 		if have += n; have >= 2 {
 			l.feed.DeliverPatiently(buf[:have&^1])
 			have = copy(buf, buf[have&^1:have])
 		}
-		if l.err == nil {
-			time.Sleep(l.pause(n))
+		if pause := l.pause(n); l.err == nil {
+			if pause == idleGatherTime {
+				in.hush(readBytes)
+			}
+			time.Sleep(pause)
 		}
 	}
 }
@@ -209,9 +216,9 @@ func (l *link) Check() error {
 }
 
 func (l *link) Close() {
-	if tcp, ok := l.conn.(*net.TCPConn); ok && l.settings.BiasTee && l.send(rtlwire.Command{Code: rtlwire.SetBiasTee}) == nil {
+	if l.settings.BiasTee && l.send(rtlwire.Command{Code: rtlwire.SetBiasTee}) == nil {
 		// Closing with samples unread resets the connection, which could overtake the command.
-		_ = tcp.CloseWrite()
+		_ = l.conn.CloseWrite()
 		select {
 		case <-l.ended:
 		case <-time.After(closeTimeout):

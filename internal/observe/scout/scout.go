@@ -17,7 +17,7 @@ import (
 const (
 	// A clip lasts up to clipSeconds, and has at most clipSamples.
 	clipSeconds, clipSamples = 2, 1 << 20
-	firstPart                = 1 << 16
+	firstPart                = 1 << 17
 	// The time between looks doubles from the first to the longest.
 	firstWait, longestWait = time.Second, time.Minute
 )
@@ -42,6 +42,8 @@ type Scout struct {
 	mu      sync.Mutex
 	clip    []complex64 // of the first channel
 	loudest float64     // the power of the strongest read since the last look
+	// judged tells that a live clip's first part has been looked at, and plain that it is noise which has not changed since.
+	judged, plain bool
 }
 
 // New returns a Scout that listens to a file from its start, and to a live radio once that has been quiet for a while.
@@ -56,10 +58,15 @@ func (s *Scout) Heard() {
 	s.heard.Store(true)
 	s.hint.Store(nil)
 	if s.listening.Swap(false) {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		s.clip, s.loudest = nil, 0
+		s.takeClip()
 	}
+}
+
+func (s *Scout) takeClip() (clip []complex64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	clip, s.clip, s.loudest, s.judged, s.plain = s.clip, nil, 0, false, false
+	return clip
 }
 
 // Hint says what was found and what to do about it, or is empty.
@@ -83,6 +90,9 @@ func (s *Scout) take(samples []complex64) {
 	size := min(int(clipSeconds*s.config.Info.Rate), clipSamples)
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if s.staysPlain(power, chance) {
+		return
+	}
 	// A link that works is heard within the first short part, so only that is paid for.
 	if len(s.clip)+len(samples) > cap(s.clip) && cap(s.clip) < size {
 		room := size
@@ -106,6 +116,17 @@ func (s *Scout) take(samples []complex64) {
 	}
 }
 
+// staysPlain saves a quiet band the cost of a long clip. Once the power has changed, a clip begins anew.
+func (s *Scout) staysPlain(power, chance float64) bool {
+	if s.config.Info.Live && !s.judged && len(s.clip) >= firstPart/2 {
+		s.judged, s.plain = true, !uneven(s.clip)
+	}
+	if s.plain && (power > chance*s.loudest || chance*chance*power < s.loudest) {
+		s.clip, s.plain = s.clip[:0], false
+	}
+	return s.plain
+}
+
 // Watch looks now and then while no frame is heard, until ctx ends.
 func (s *Scout) Watch(ctx context.Context) {
 	for wait := firstWait; ; wait = min(2*wait, longestWait) {
@@ -127,10 +148,7 @@ func (s *Scout) Look(ctx context.Context) {
 	if !s.listening.Swap(false) {
 		return
 	}
-	s.mu.Lock()
-	clip := s.clip
-	s.clip, s.loudest = nil, 0
-	s.mu.Unlock()
+	clip := s.takeClip()
 	hint := s.config.explain(ctx, clip)
 	if s.heard.Load() {
 		return

@@ -3,6 +3,7 @@ package scout
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -69,5 +70,24 @@ func TestHintSaysWhatIsThere(t *testing.T) {
 func TestNoiseIsNotSearched(t *testing.T) {
 	if uneven(recording(t, "", radio.Info{}, clipSamples)) {
 		t.Error("plain noise is worth a search")
+	}
+}
+
+func TestALiveClipStaysShortUntilSomethingComes(t *testing.T) {
+	info := radio.Info{Rate: 2e6, Channels: 1, Live: true}
+	s := New(Config{Receiver: modem.ReceiverConfig{Profile: must(modem.LoadProfile("ksp"))}, Info: info})
+	s.listening.Store(true)
+	air := recording(t, "ksp-25k", radio.Info{Rate: 2e6, Channels: 1, Offset: 300e3}, 2*clipSamples)
+	for part := range slices.Chunk(air[:2*clipSamples], 1<<14) {
+		s.take(part)
+	}
+	if cap(s.clip) > firstPart {
+		t.Errorf("noise fills a clip of %d samples", cap(s.clip))
+	}
+	for part := range slices.Chunk(air[2*clipSamples:], 1<<14) {
+		s.take(part)
+	}
+	if s.Look(t.Context()); !strings.Contains(s.Hint(), "300kHz above") {
+		t.Errorf("the hint is %q", s.Hint())
 	}
 }

@@ -13,7 +13,7 @@ type queue struct {
 	changed    sync.Cond
 	ring       []byte
 	width      int   // bytes in one sample of all channels
-	head, tail int64 // bytes ever read and written
+	head, tail int64 // bytes read and written since the queue was last empty
 	gaps       []gap
 	closed     bool
 }
@@ -40,6 +40,9 @@ func (q *queue) push(raw []byte) (overrun bool) {
 	}
 	if len(raw) > q.room() {
 		return q.addGap(int64(len(raw) / q.width))
+	}
+	if q.head == q.tail && len(q.gaps) == 0 {
+		q.head, q.tail = 0, 0 // a reader that keeps up then needs only the ring's start, which stays in the cache
 	}
 	n := copy(q.ring[q.tail%int64(len(q.ring)):], raw)
 	copy(q.ring, raw[n:])
