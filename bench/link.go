@@ -47,7 +47,7 @@ func (w *workdir) onLink(c linkCase, air, stations string, measure func(*twoway.
 func linkSpeed(w *workdir) error {
 	fmt.Println("profile    SNR dB  TCP Mbit/s  MCS")
 	for _, c := range linkCases {
-		rate, mcs, err := w.throughputAt(c, "auto")
+		rate, mcs, err := w.medianThroughput(c, "auto")
 		if err != nil {
 			return err
 		}
@@ -116,16 +116,30 @@ func linkSSH(w *workdir) error {
 // linkAgainstFixed compares the MCS that adapts with the best fixed one.
 func linkAgainstFixed(c linkCase) func(*workdir) error {
 	return func(w *workdir) error {
-		adaptive, settled, err := w.throughputAt(c, "auto")
+		adaptive, settled, err := w.medianThroughput(c, "auto")
 		if err != nil {
 			return err
 		}
-		best, fixed, err := w.bestFixed(c, settled)
+		best, err := w.bestFixed(c, settled)
+		if err != nil {
+			return err
+		}
+		fixed, _, err := w.medianThroughput(c, best)
 		if err == nil {
 			fmt.Printf("%s at %d dB: %.3f Mbit/s, which is %.0f%% of the best fixed MCS, %s\n", c.profile, c.snr, adaptive/1e6, 100*adaptive/fixed, best)
 		}
 		return err
 	}
+}
+
+// medianThroughput takes three runs, which differ by a tenth or more because they happen in real time.
+func (w *workdir) medianThroughput(c linkCase, mcs string) (rate float64, used string, err error) {
+	var rates [3]float64
+	for i := 0; i < len(rates) && err == nil; i++ {
+		rates[i], used, err = w.throughputAt(c, mcs)
+	}
+	slices.Sort(rates[:])
+	return rates[1], used, err
 }
 
 func (w *workdir) throughputAt(c linkCase, mcs string) (rate float64, used string, err error) {
@@ -142,17 +156,18 @@ func (w *workdir) throughputAt(c linkCase, mcs string) (rate float64, used strin
 }
 
 // bestFixed climbs from one MCS to faster and to slower ones, for as long as that helps. It tries all that are equally fast.
-func (w *workdir) bestFixed(c linkCase, from string) (best string, bestRate float64, err error) {
+func (w *workdir) bestFixed(c linkCase, from string) (best string, err error) {
 	ladder, err := byRate(c.profile)
 	if err != nil {
-		return "", 0, err
+		return "", err
 	}
+	var bestRate float64
 	start := slices.Index(ladder, from)
 	for _, climb := range []struct{ first, step int }{{start, 1}, {start - 1, -1}} {
 		for i := climb.first; i >= 0 && i < len(ladder); i += climb.step {
 			rate, _, err := w.throughputAt(c, ladder[i])
 			if err != nil {
-				return "", 0, err
+				return "", err
 			}
 			fmt.Printf("  %-10s %.3f Mbit/s\n", ladder[i], rate/1e6)
 			next := i + climb.step
@@ -163,7 +178,7 @@ func (w *workdir) bestFixed(c linkCase, from string) (best string, bestRate floa
 			}
 		}
 	}
-	return best, bestRate, nil
+	return best, nil
 }
 
 // byRate lists a profile's MCSs from the slowest on.
