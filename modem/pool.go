@@ -52,7 +52,7 @@ const (
 func newPool(r *Receiver) *pool {
 	workers, jobs := r.workers, r.workers+spareJobs
 	if !r.info.Live {
-		workers, jobs = 0, r.workers*turnJobs
+		workers, jobs = 0, r.runners()*turnJobs
 	}
 	p := &pool{r: r, order: make(chan *job, jobs+longJobs)}
 	p.usual, p.long = p.newGroup(workers, jobs), p.newGroup(1, longJobs)

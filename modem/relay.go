@@ -30,6 +30,9 @@ type relay struct {
 	decoding  sync.WaitGroup
 }
 
+// runners leaves out the workers that would have no core, and only take memory.
+func (r *Receiver) runners() int { return min(r.workers, runtime.GOMAXPROCS(0)) }
+
 // searchPatiently returns once every frame that has been read is decoded, even if a read is stuck
 // after a stop. The outcome of the reading goes to outcome.
 func (r *Receiver) searchPatiently(ctx context.Context, p *pool, s searcher, outcome chan<- error) {
@@ -38,7 +41,7 @@ func (r *Receiver) searchPatiently(ctx context.Context, p *pool, s searcher, out
 	defer end()
 	go func() {
 		var runners sync.WaitGroup
-		errs := make([]error, r.workers)
+		errs := make([]error, r.runners())
 		for i := range errs {
 			runners.Go(func() {
 				errs[i] = y.run(running)
