@@ -12,6 +12,9 @@ import (
 	"github.com/ofdmlink/ofdmlink/modem"
 )
 
+// MaxLeadIn is short beside a turnaround, because a station cannot tell a lead-in from a free channel.
+const MaxLeadIn = 5 * time.Millisecond
+
 // Config is one station's settings. Only Station is required.
 type Config struct {
 	// Station is our call sign or other name: 1 to 9 of A-Z, 0-9, "-" and "/". It is readable on the air.
@@ -24,6 +27,8 @@ type Config struct {
 	MCS string
 	// Boost is fixed, unless it is nil. It then follows the MCS and the channel.
 	Boost *modem.Boost
+	// LeadIn is extra signal before each burst, for an amplifier that switches on late, up to MaxLeadIn.
+	LeadIn time.Duration
 	// Key, of at least modem.MinSecret random bytes, is the secret with which both stations encrypt and authenticate.
 	Key []byte
 	// Readable uses the key only to authenticate, for bands where meaning must not be hidden.
@@ -95,6 +100,8 @@ func (c *Config) normalise() (err error) {
 		return errkind.Errorf(ErrConfig, "a readable link is one that uses its key only to authenticate: give it a key")
 	case math.IsNaN(c.DutyCycle) || c.DutyCycle < 0 || c.DutyCycle > 1:
 		return errkind.Errorf(ErrConfig, "the duty cycle of %v is out of range: use a share between 0 and 1", c.DutyCycle)
+	case c.LeadIn < 0 || c.LeadIn > MaxLeadIn:
+		return errkind.Errorf(ErrConfig, "a lead-in of %v is out of range: on a two-way link use 0 to %v", c.LeadIn, MaxLeadIn)
 	case c.Lifetime < 0:
 		return errkind.Errorf(ErrConfig, "the lifetime of %v is negative: use 0 for the default", c.Lifetime)
 	}
@@ -103,7 +110,7 @@ func (c *Config) normalise() (err error) {
 
 // transmitter is how the modem is to send.
 func (c *Config) transmitter() modem.TransmitterConfig {
-	config := modem.TransmitterConfig{Profile: c.Profile, MCS: c.MCS, Boost: modem.BoostAuto, Station: c.Station}
+	config := modem.TransmitterConfig{Profile: c.Profile, MCS: c.MCS, Boost: modem.BoostAuto, Station: c.Station, LeadIn: c.LeadIn}
 	if c.Boost != nil {
 		config.Boost = *c.Boost
 	}

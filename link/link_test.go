@@ -24,8 +24,11 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 // These tests run the real modem in real time, on a narrow profile to spare the processor.
 var profile = must(modem.LoadProfile("ksp-600k"))
 
-func newRadio(t *testing.T) *sim.Radio {
+func newRadio(t *testing.T) *sim.Radio { return newLateRadio(t, 0) }
+
+func newLateRadio(t *testing.T, switchOn time.Duration) *sim.Radio {
 	channel := must(sim.Preset("awgn"))
+	channel.SwitchOn = switchOn.Seconds()
 	channel.Bandwidth, channel.SignalPower = profile.Rate(), 0.25*0.25
 	r := must(sim.NewLiveRadio(channel))
 	t.Cleanup(func() { r.Sink().Close() })
@@ -39,8 +42,9 @@ func open(t *testing.T, source radio.Source, sink radio.Sink, c link.Config) *li
 	return l
 }
 
+// pair gives both stations an amplifier that swallows most of the lead-in.
 func pair(t *testing.T, c link.Config) (a, b *link.Link) {
-	there, back := newRadio(t), newRadio(t)
+	there, back := newLateRadio(t, c.LeadIn*3/4), newLateRadio(t, c.LeadIn*3/4)
 	c.Station = "a"
 	a = open(t, back.Source(), there.Sink(), c)
 	c.Station = "b"
@@ -51,7 +55,7 @@ func TestAStreamCrossesBothWaysAndEndsCleanly(t *testing.T) {
 	t.Parallel()
 	text := make([]byte, 80_000)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(text)
-	a, b := pair(t, link.Config{Key: text[:32]})
+	a, b := pair(t, link.Config{Key: text[:32], LeadIn: 2 * time.Millisecond})
 	results := make(chan error)
 	for _, l := range []*link.Link{a, b} {
 		go func() {
@@ -189,6 +193,7 @@ func TestBadSettingsAreRefused(t *testing.T) {
 		{link.Config{Station: "A", DutyCycle: 1.5}, link.ErrConfig},
 		{link.Config{Station: "A", DutyCycle: 0.001, Profile: must(modem.LoadProfile("ksp-25k"))}, link.ErrConfig},
 		{link.Config{Station: "A", Lifetime: -1}, link.ErrConfig},
+		{link.Config{Station: "A", LeadIn: link.MaxLeadIn + 1}, link.ErrConfig},
 		{link.Config{Station: "A", Profile: must(modem.LoadProfile("mimo"))}, link.ErrConfig},
 		{link.Config{Station: "A", Profile: &modem.Profile{}}, modem.ErrProfile},
 		{link.Config{Station: "A", MCS: "8psk"}, modem.ErrMCS},

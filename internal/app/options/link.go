@@ -48,6 +48,7 @@ func (l *Link) AddFlags(cmd *cobra.Command) {
 	l.boost = modem.BoostAuto
 	f.StringVar(&c.MCS, "mcs", adaptive, "modulation and code `rate` to send with, such as qpsk-1/2")
 	f.Var(BoostFlag(&l.boost), "boost", "raise the mean power by this many `dB`")
+	f.Var(cli.Duration(&c.LeadIn), "lead-in", fmt.Sprint("the `time` of extra signal before each burst, for amplifiers that switch late; at most ", link.MaxLeadIn))
 	f.Var(cli.Value(&c.DutyCycle, parseDutyCycle), "duty-cycle", "the most of any hour to be on air, in `percent`")
 	f.Var(cli.Duration(&c.Lifetime), "max-delay", "give up IP packets and KISS frames after this `time` (default 6s, and longer on narrow profiles)")
 	l.addKey()
