@@ -16,6 +16,8 @@ const (
 	missMemory = 15.0 / 16
 	// calmBlocks without a jump end a time of unrest.
 	calmBlocks = 12
+	// More than fewJumps in about jumpMemory blocks are a neighbour's, whose edges look like steps.
+	fewJumps, jumpMemory = 8, 512
 )
 
 // dcTracker is a Kalman filter, so that a strong burst hardly moves the estimate
@@ -37,6 +39,7 @@ type dcTracker struct {
 	lastMean     complex128
 	lastVariance float64
 	steady       int // blocks in a row whose mean has hardly moved
+	jumps        float64
 }
 
 // follow takes a block with its moments, and returns the index from which the
@@ -53,6 +56,7 @@ func (t *dcTracker) follow(x []complex64, m *moments, oversampling float64) (ste
 		before = t.lastVariance
 	}
 	t.countSteady(m)
+	t.jumps = max(t.jumps-1e-9, 0) * (1 - 1.0/jumpMemory)
 	if power(miss) > dcJump*(t.variance+noise) {
 		return t.jump(x, before, oversampling)
 	}
@@ -87,10 +91,11 @@ func (t *dcTracker) jump(x []complex64, before, oversampling float64) (step int)
 	if t.steady < lasting {
 		t.unrest = calmBlocks
 	}
+	t.jumps++
 	step = stepAt(x, t.level)
 	var after moments
 	after.measure(x[step:], oversampling)
-	if t.steady >= lasting || power(after.mean-t.level) > 2*max(before, after.variance) {
+	if t.steady >= lasting || t.jumps <= fewJumps && power(after.mean-t.level) > 2*max(before, after.variance) {
 		t.restart(after.mean, after.meanVariance)
 		return step
 	}
