@@ -51,6 +51,24 @@ func TestNeighboursOfAnyLevelCostFewPackets(t *testing.T) {
 	})
 }
 
+// Each of these lies where the receiver changes from one method to another.
+func TestNeighboursBetweenTwoMethods(t *testing.T) {
+	packets := randomPackets(30, 1000)
+	sent := send(packets)
+	for name, c := range map[string]struct {
+		level     float64
+		neighbour sim.Neighbour
+	}{
+		"fast FSK, to cut or to subtract":      {7.5, sim.Neighbour{Modulation: sim.FSK, Width: 160e3, Baud: 280e3, Offset: -250e3}},
+		"fast LoRa, dominant only in the gaps": {4, lora(5, 500e3, -330e3)},
+		"fast LoRa, barely dominant":           {8.5, lora(5, 500e3, 410e3)},
+	} {
+		if lost := len(packets) - len(receive(t, through(sent, "cheap", 20, beside(c.level, c.neighbour))).packets()); lost > 2 {
+			t.Errorf("%s: %d of %d packets were lost", name, lost, len(packets))
+		}
+	}
+}
+
 func TestVeryStrongNarrowNeighbours(t *testing.T) {
 	packets := randomPackets(5, 700)
 	for name, n := range map[string]sim.Neighbour{"a tone near the centre": {Offset: -1700}, "LoRa": lora(9, 125e3, 333e3)} {

@@ -11,13 +11,15 @@ import (
 
 const (
 	// dominant is how many times as strong as all else a neighbour must be for the samples to have its phase.
-	dominant = 6
+	dominant = 3
 	// ripple bounds the variance of its envelope, in floors. More than that is not our signal's doing.
 	ripple = 4
 	// shortestMean is the least mean length of the pieces. Each takes about two samples' worth of our signal with it.
 	shortestMean = 8
-	// noiseLoss, over the neighbour's relative power, is the share that the errors of the fit add.
-	noiseLoss = 0.4
+	// The errors of the fit add these shares, over the neighbour's relative power and its square. The second is fitted to lost packets.
+	noiseLoss, slipLoss = 0.4, 8
+	// floorMemory is the share of recentFloor that each hop keeps. It bridges a gap of a few milliseconds.
+	floorMemory = 0.97
 )
 
 // canceller subtracts one dominant neighbour of constant envelope, as pieces of
@@ -34,6 +36,8 @@ type canceller struct {
 	// power is that of the neighbour that is being followed, or 0. For steady calls in a row, cutting would have done as well.
 	power  float32
 	steady int
+	// recentFloor is the highest level of all else, slowly forgotten.
+	recentFloor float32
 }
 
 func newCanceller(size, chirpLen int) canceller {
@@ -48,7 +52,9 @@ func newCanceller(size, chirpLen int) canceller {
 func (c *canceller) cancel(x []complex64, floor, least, most float32, found *Interference) bool {
 	amplitude, rest := c.measure(x)
 	power := amplitude * amplitude
-	if power <= max(least, dominant*rest) || power > most || rest > ripple*floor {
+	// The choice is that for our bursts, also between them: each change of method spoils a preamble.
+	usual := max(rest, c.recentFloor)
+	if power <= max(least, dominant*usual) || power > most || rest > ripple*floor {
 		return false
 	}
 	c.fitter.start(float64(rest / (2 * power)))
@@ -66,7 +72,9 @@ func (c *canceller) cancel(x []complex64, floor, least, most float32, found *Int
 	if float32(covered) < shortestMean*float32(pieces) || vec.Energy(c.residual) > vec.Energy(x)/3 {
 		return false
 	}
-	if !c.worthwhile(2*float32(pieces)/float32(len(x))+noiseLoss*rest/power, c.cutLoss(x, rest)) {
+	weakness := usual / power
+	loss := 2*float32(pieces) + weakness*(noiseLoss+slipLoss*weakness)*float32(covered)
+	if !c.worthwhile(loss/float32(len(x)), c.cutLoss(x, usual)) {
 		return false
 	}
 	copy(x, c.residual)

@@ -53,7 +53,7 @@ func (e *Excisor) trail() int { return e.lines.hop/2 + e.movers.hop }
 // Reset begins another stream.
 func (e *Excisor) Reset() {
 	e.excisorState = excisorState{}
-	e.canceller.power, e.canceller.steady = 0, 0
+	e.canceller.power, e.canceller.steady, e.canceller.recentFloor = 0, 0, 0
 	e.lines.forget()
 	e.movers.reset()
 	e.record.reset()
@@ -70,6 +70,7 @@ func (e *Excisor) Between(from, to int64) Interference {
 func (e *Excisor) Clean(x []complex64) (done int) {
 	for ; done+e.behind+e.lines.size <= len(x); e.hops++ {
 		var found Interference
+		e.canceller.recentFloor *= floorMemory
 		if window := x[done+e.behind:][:e.lines.size]; e.worthALook(window[e.lines.hop:]) {
 			e.cutLines(window, &found)
 		}
@@ -112,6 +113,7 @@ func (e *Excisor) cutLines(window []complex64, found *Interference) {
 		e.watch = patience
 	}
 	e.lines.remember()
+	e.canceller.recentFloor = max(e.canceller.recentFloor, e.lines.floor)
 	e.lines.subtract(window)
 	if wider || e.chase == 0 && e.movers.senses(window[:e.lines.hop]) {
 		e.chase = max(e.chase, 2)

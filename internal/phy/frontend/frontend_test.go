@@ -136,3 +136,28 @@ func TestRankedAgreesWithSorting(t *testing.T) {
 		}
 	}
 }
+
+// A keyed carrier near the centre that comes on late in a block looks like a step in DC.
+func TestDCStaysBesideAKeyedNeighbour(t *testing.T) {
+	const blocks, settled, chip, amplitude = 4000, 100, 61, 20
+	rng := dsptest.Rand(1)
+	x := dsptest.Noise(rng, blocks*Block, 1)
+	var on float32
+	for n := range x {
+		if n%chip == 0 {
+			on = float32(rng.IntN(2))
+		}
+		x[n] += complex(amplitude*on, 0) * stat.Phasor(2*math.Pi*0.005*float64(n))
+	}
+	var c Corrector
+	astray := 0
+	for i := range blocks {
+		block := x[i*Block:][:Block]
+		if c.Correct(block, block); i > settled && power(c.dc.level) > amplitude*amplitude/4 {
+			astray++
+		}
+	}
+	if astray > 0 {
+		t.Errorf("DC followed the neighbour in %d of %d blocks", astray, blocks)
+	}
+}
