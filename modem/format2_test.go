@@ -118,15 +118,20 @@ func TestShortBurstsMeasureTheChannel(t *testing.T) {
 }
 
 func TestShortBurstsFollowACarrierThatSettles(t *testing.T) {
-	const pull, settling = 2500, 0.3e-3 // Hz, seconds
-	for _, size := range []int{20, 90} {
+	for _, c := range []struct {
+		size           int
+		pull, settling float64 // Hz, seconds
+	}{{20, 2500, 0.3e-3}, {90, 2500, 0.3e-3}, {90, -3000, 0.7e-3}, {80, 3000, 0.4e-3}} {
+		size, pull, settling := c.size, c.pull, c.settling
 		packets := randomPackets(10, size)
 		air := sendWith(modem.TransmitterConfig{AirFormat: 2, Gap: defaultGap}, packets)
 		for i := range air {
 			seconds := float64(i%(len(air)/len(packets))) / rate
 			air[i] *= complex64(cmplx.Rect(1, -2*math.Pi*pull*settling*math.Exp(-seconds/settling)))
 		}
-		receive(t, through(air, "awgn", 15)).expect(t, packets)
+		for _, channel := range []string{"awgn", "cheap"} {
+			receive(t, through(air, channel, 15)).expect(t, packets)
+		}
 	}
 }
 

@@ -87,9 +87,9 @@ func (d *demodulator) begin(b *scheme.Burst) {
 	copy(d.received[lead+d.headLen:], b.Samples[0][scheme.Margin:])
 }
 
-// split stores the carriers of the block that ends at an index of sent, without the carrier offset.
-func (d *demodulator) split(dst []complex64, t *cp.Transform, end int) {
-	from, turn := end-t.Carriers, d.channel.turn
+// split stores the carriers of the block that ends at an index of sent, without a carrier offset in radians per sample.
+func (d *demodulator) split(dst []complex64, t *cp.Transform, end int, turn float64) {
+	from := end - t.Carriers
 	// A piece's phase is that at which its middle arrives, half the taps later.
 	vec.Rotate(d.window[:t.Carriers], d.received[from:], -turn*float64(from-taps/2), -turn)
 	t.Split(dst, d.window[:t.Carriers])
@@ -98,7 +98,7 @@ func (d *demodulator) split(dst []complex64, t *cp.Transform, end int) {
 // splitHeader stores the last block of the header, as it was heard and as it was sent.
 func (d *demodulator) splitHeader() (heard, known []complex64) {
 	heard, known = d.heard[:headerBlock.Used], d.known[:headerBlock.Used]
-	d.split(heard, d.header, d.headLen)
+	d.split(heard, d.header, d.headLen, d.channel.turn)
 	d.header.Split(known, d.sent[d.headLen-headerBlock.Carriers:d.headLen])
 	return heard, known
 }
@@ -121,7 +121,7 @@ func (d *demodulator) equalise() {
 		response := scratch.Row(d.response, i, used)
 		d.transform.Response(response, d.channel.taps())
 		vec.Scale(response, response, gain)
-		d.split(scratch.Row(d.y, i, used), d.transform, d.headLen+(i+1)*period)
+		d.split(scratch.Row(d.y, i, used), d.transform, d.headLen+(i+1)*period, d.channel.turn)
 		d.weigh(i)
 		d.demap(i)
 	}

@@ -1,6 +1,8 @@
 package short
 
 import (
+	"math"
+
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/scratch"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/linalg"
@@ -18,12 +20,17 @@ type follower struct {
 }
 
 // follow is the second attempt, for a channel that has moved on since the header,
-// as in fast fading or while a transmitter's carrier settles. Each block gets a
-// channel from its own symbols. That leaves a quarter turn open, which the CRC decides.
+// as in fast fading or while a transmitter's carrier settles. Each block gets an offset
+// from its own prefix, and a channel from its own symbols. That leaves a quarter turn open, which the CRC decides.
 func (d *demodulator) follow() (ok bool) {
 	const iterations = 3
-	blocks := len(d.y) / used
+	// The failed attempt's beliefs have spoilt the channel.
+	d.channel.fit(d.received, d.sent[:d.headLen], d.noise)
+	d.equalise()
+	blocks, turn := len(d.y)/used, d.channel.turn
 	for i := range blocks {
+		turn = d.prefixTurn(i, turn)
+		d.split(scratch.Row(d.y, i, used), d.transform, d.headLen+(i+1)*period, turn)
 		if i > 0 {
 			copy(scratch.Row(d.response, i, used), scratch.Row(d.response, i-1, used))
 		}
@@ -43,6 +50,13 @@ func (d *demodulator) follow() (ok bool) {
 		}
 	}
 	return false
+}
+
+// prefixTurn is the carrier offset by which a block's end differs from its prefix, within half a carrier of
+// another (van de Beek, Sandell and Börjesson, "ML Estimation of Time and Frequency Offset in OFDM Systems").
+func (d *demodulator) prefixTurn(i int, near float64) float64 {
+	x := d.received[d.headLen+i*period+taps/2:]
+	return near + math.Remainder(stat.Angle(vec.Dot(x[carriers:][:prefix], x))-near*carriers, 2*math.Pi)/carriers
 }
 
 func (d *demodulator) turnBlock(i int) {
