@@ -41,8 +41,8 @@ type workerGroup struct{ free, work chan *job }
 
 const (
 	spareJobs = 2
-	// turnJobs is about the most short bursts in a runner's turn. Its jobs keep no samples.
-	turnJobs = 64
+	// turnJobs holds a runner's turn of small packets, but no more: after a stop, all are still handled.
+	turnJobs = 24
 	// Buffers grow to the longest frame that they have held. Frames of more than
 	// longFrame samples have one worker of their own, so that only one set grows that far.
 	longFrame = 150_000

@@ -19,7 +19,8 @@ type ReceiverConfig struct {
 	// Profile may be AutoProfile.
 	Profile *Profile
 	// Workers is the number of frames that are decoded at once, up to 64. Zero
-	// means one for each core, up to 4.
+	// means one for each core, up to 4. If the source is not live, the workers also
+	// read and search it, and there are no more of them than cores.
 	Workers int
 	// Search is how far from the expected frequency to look, in Hz, or SearchAll. Bursts
 	// beyond it are ignored. Zero means 100 kHz, or a tenth of the profile's rate if that is more.

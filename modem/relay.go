@@ -26,8 +26,8 @@ type relay struct {
 	reading chan struct{}
 	// A runner takes searching before it gives up reading, which keeps the samples in order.
 	searching sync.Mutex
-	closed    bool
-	decoding  sync.WaitGroup
+	// Each turn holds open from its read until its frames are decoded. The end takes it for good.
+	open sync.RWMutex
 }
 
 // runners leaves out the workers that would have no core, and only take memory.
@@ -52,10 +52,7 @@ func (r *Receiver) searchPatiently(ctx context.Context, p *pool, s searcher, out
 		outcome <- errors.Join(errs...)
 	}()
 	<-running.Done()
-	y.searching.Lock()
-	y.closed = true
-	y.searching.Unlock()
-	y.decoding.Wait()
+	y.open.Lock()
 	p.runner = new(runner)
 	s.finish(ctx.Err() != nil)
 	p.runner.decodeAll()
@@ -71,24 +68,19 @@ func (y *relay) run(ctx context.Context) error {
 			return nil
 		}
 		n, lost, err := y.read(ctx, buffer)
-		if n == 0 {
+		if n == 0 || !y.open.TryRLock() {
 			return err
 		}
 		y.awaitSearch()
-		if y.closed {
-			y.searching.Unlock()
-			return nil
-		}
 		<-y.reading
 		y.pool.runner = me
 		for samples := range slices.Chunk(buffer[:n], readSize*channels) {
 			y.search.consume(samples, lost)
 			lost = 0
 		}
-		y.decoding.Add(1)
 		y.searching.Unlock()
 		found := me.decodeAll()
-		y.decoding.Done()
+		y.open.RUnlock()
 		if found {
 			runtime.Gosched() // for the goroutine that delivers
 		}
@@ -127,7 +119,7 @@ func (y *relay) read(ctx context.Context, buffer []complex64) (n int, lost int64
 // runner holds the frames of one turn.
 type runner struct {
 	jobs []*job
-	// buffers has the samples for each of jobs. All but the first fit into a turn, so only one grows long.
+	// buffers has the samples for each of jobs. All but the first of these fit into a turn, so few grow long.
 	buffers  []buffers
 	decoders decoders
 }
