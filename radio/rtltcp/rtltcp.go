@@ -159,7 +159,7 @@ func (l *link) send(commands ...rtlwire.Command) error {
 
 func (l *link) stream() {
 	defer close(l.ended)
-	buf := make([]byte, readBytes)
+	buf := make([]byte, min(readBytes, int(l.info.Rate))) // at most half of the source's queue
 	var in *socket
 	in, l.err = newSocket(l.conn)
 	for have := 0; l.err == nil; {
@@ -173,7 +173,7 @@ func (l *link) stream() {
 		}
 		if pause := l.pause(n); l.err == nil {
 			if pause == idleGatherTime {
-				in.hush(readBytes)
+				in.hush(len(buf))
 			}
 			time.Sleep(pause)
 		}
@@ -183,9 +183,10 @@ func (l *link) stream() {
 // pause is how long to let samples gather after a read of n bytes. It is zero if more seem to be
 // waiting: far more came than a pause brings, or somewhat less, as when the socket was full.
 func (l *link) pause(n int) time.Duration {
+	const smallestSocket = 60_000
 	gathered := int(2 * l.info.Rate * idleGatherTime.Seconds())
 	switch {
-	case l.feed.Idle() && (n < gathered/2 || n >= gathered*9/10 && n < gathered*3/2):
+	case l.feed.Idle() && (n < min(gathered/2, smallestSocket) || n >= gathered*9/10 && n < gathered*3/2):
 		return idleGatherTime
 	case n < fewBytes:
 		return gatherTime

@@ -23,11 +23,13 @@ func newSocket(conn *net.TCPConn) (s *socket, err error) {
 	s = new(socket)
 	s.attempt = func(fd uintptr) bool {
 		// The descriptor never blocks.
-		s.n, _, s.errno = syscall.RawSyscall(syscall.SYS_READ, fd, uintptr(unsafe.Pointer(&s.dst[0])), uintptr(len(s.dst)))
+		for s.errno = syscall.EINTR; s.errno == syscall.EINTR; {
+			s.n, _, s.errno = syscall.RawSyscall(syscall.SYS_READ, fd, uintptr(unsafe.Pointer(&s.dst[0])), uintptr(len(s.dst)))
+		}
 		if s.errno == syscall.EAGAIN && s.hushed {
 			s.hushed = !wakeAt(fd, 1)
 		}
-		return s.errno != syscall.EAGAIN && s.errno != syscall.EINTR
+		return s.errno != syscall.EAGAIN
 	}
 	s.raw, err = conn.SyscallConn()
 	return s, err
