@@ -132,7 +132,7 @@ func linkAgainstFixed(c linkCase) func(*workdir) error {
 	}
 }
 
-// medianThroughput takes three runs, which differ by a tenth or more because they happen in real time.
+// medianThroughput takes three runs, which differ by a tenth or more because they happen in real time. The MCS is the last run's.
 func (w *workdir) medianThroughput(c linkCase, mcs string) (rate float64, used string, err error) {
 	var rates [3]float64
 	for i := 0; i < len(rates) && err == nil; i++ {

@@ -40,7 +40,7 @@ type decoder struct {
 func newDecoder(p *Profile) *decoder {
 	s, head := p.p.Scheme, p.p.Head
 	return &decoder{
-		profile: p, meter: snrMeter{head: head},
+		profile: p, meter: snrMeter{head: head}, level: frontend.Normaliser{Margin: scheme.Margin},
 		usual: sync.OnceValue(s.NewDemodulator), short: sync.OnceValue(short.Scheme{}.NewDemodulator),
 		sounder: sync.OnceValue(func() *sounding.Sounder { return sounding.New(head, bandFilter) }),
 		retuner: sync.OnceValue(func() *retune.Retuner {
@@ -53,7 +53,6 @@ func newDecoder(p *Profile) *decoder {
 // decode fills a job's result and its frame.
 func (d *decoder) decode(j *job) {
 	began, p := time.Now(), d.profile.p
-	d.meter.begin(j)
 	var paths []sounding.Path
 	if j.sound {
 		paths = d.sounder().Measure(j.preamble[acquire.NoiseMargin:])
@@ -63,9 +62,11 @@ func (d *decoder) decode(j *job) {
 	var moved float64
 	if len(j.burst.Head) > 0 {
 		d.level.Normalise(j.burst.Head, j.burst.Samples[0])
+		d.meter.begin(j, d.level.Means[1:])
 		d.short().Demodulate(&j.result, &j.burst)
 	} else {
 		d.level.Normalise(j.burst.Samples...)
+		d.meter.begin(j, d.level.Means)
 		d.usual().Demodulate(&j.result, &j.burst)
 		moved = d.retry(j)
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
+	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
 	"github.com/ofdmlink/ofdmlink/internal/phy/acquire"
 	"github.com/ofdmlink/ofdmlink/internal/phy/drift"
 	"github.com/ofdmlink/ofdmlink/internal/phy/scheme"
@@ -26,12 +27,9 @@ type snrMeter struct {
 
 func meanPower(x []complex64) float64 { return float64(vec.Energy(x)) / float64(len(x)) }
 
-// begin looks at a job before its samples are scaled.
-func (m *snrMeter) begin(j *job) {
-	m.chirps, m.payload = meanPower(j.preamble[acquire.NoiseMargin:][:m.head.PreambleLen()]), 0
-	for _, x := range j.burst.Samples {
-		m.payload += meanPower(x[scheme.Margin:len(x)-scheme.Margin]) / float64(len(j.burst.Samples))
-	}
+// begin takes a job with the mean power that its payload had on each antenna, before it was scaled.
+func (m *snrMeter) begin(j *job, payload []float32) {
+	m.chirps, m.payload = meanPower(j.preamble[acquire.NoiseMargin:][:m.head.PreambleLen()]), float64(stat.Mean(payload))
 	j.burst.Chirps = scheme.Chirps{Samples: m.head.PreambleLen(), Usual: acquire.ChirpPower(j.burst.Header.MCS), Received: m.chirps / m.payload}
 	if m.lacking = 0; len(j.burst.Head) > 0 {
 		j.burst.Chirps.Usual /= short.Power

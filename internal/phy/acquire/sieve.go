@@ -1,8 +1,6 @@
 package acquire
 
 import (
-	"math"
-
 	"github.com/ofdmlink/ofdmlink/dsp/vec"
 	"github.com/ofdmlink/ofdmlink/internal/kernel/fused"
 	"github.com/ofdmlink/ofdmlink/internal/numeric/stat"
@@ -21,19 +19,19 @@ const (
 // begin. Because it measures against the energy under the chirp itself, its
 // false alarms depend on neither level nor tones nor pulses.
 type sieve struct {
-	filter        *correlator
-	lags          []complex64
-	peaks, energy []float32 // of each chunk
-	chirpLen      int
-	powers        [fused.Chunk]float32
-	found         []int
+	filter               *correlator
+	lags                 []complex64
+	peaks, energy, inner []float32 // of each chunk
+	chirpLen             int
+	powers               [fused.Chunk]float32
+	found                []int
 }
 
 func (h *Head) newSieve() *sieve {
 	chunks := h.sieveHop() / fused.Chunk
 	return &sieve{
 		filter: newCorrelator(h.rising, h.sieveSize()), chirpLen: h.chirpLen,
-		peaks: make([]float32, chunks), energy: make([]float32, h.sieveSize()/fused.Chunk), found: make([]int, 0, chunks),
+		peaks: make([]float32, chunks), inner: make([]float32, chunks), energy: make([]float32, h.sieveSize()/fused.Chunk), found: make([]int, 0, chunks),
 	}
 }
 
@@ -47,32 +45,25 @@ func (s *sieve) scan(x []complex64) []int {
 	}
 	s.lags = s.filter.correlate(x)
 	fused.ChunkPeak(s.peaks, s.lags)
-	// Only so many chunks after a chunk lie under the chirp at every lag of it.
-	under := s.chirpLen/fused.Chunk - 1
-	// Most peaks are too low even for the weakest chunks, which saves their sums.
-	least := sieveThreshold * float32(under) * lowest(s.energy)
+	s.sumUnder()
 	for c, peak := range s.peaks {
-		if peak <= least {
-			continue
-		}
-		var inner float32
-		for _, e := range s.energy[c+1:][:under] {
-			inner += e
-		}
-		if peak > sieveThreshold*inner+floor {
+		if inner := s.inner[c]; peak > sieveThreshold*inner+floor {
 			s.check(x, c*fused.Chunk, inner, floor)
 		}
 	}
 	return s.found
 }
 
-// lowest is quicker than slices.Min, because the bits of floats that are not negative sort as they do.
-func lowest(energies []float32) float32 {
-	least := uint32(math.MaxUint32)
-	for _, e := range energies {
-		least = min(least, math.Float32bits(e))
+// sumUnder adds up, for each chunk, the later ones that lie under the chirp at every lag
+// of it. It makes four sums at a time, which then do not wait for each other.
+func (s *sieve) sumUnder() {
+	for c := 0; c < len(s.inner); c += 4 {
+		var a0, a1, a2, a3 float32
+		for e := s.energy[c+1:][:s.chirpLen/fused.Chunk+2]; len(e) >= 4; e = e[1:] {
+			a0, a1, a2, a3 = a0+e[0], a1+e[1], a2+e[2], a3+e[3]
+		}
+		*(*[4]float32)(s.inner[c:]) = [4]float32{a0, a1, a2, a3}
 	}
-	return math.Float32frombits(least)
 }
 
 // check tests each lag of a chunk against the exact energy under the chirp, and keeps the best.

@@ -18,7 +18,7 @@ const (
 	shortestMean = 8
 	// The errors of the fit add these shares, over the neighbour's relative power and its square. The second is fitted to lost packets.
 	noiseLoss, slipLoss = 0.4, 8
-	// floorMemory is the share of recentFloor that each hop keeps. It bridges a gap of a few milliseconds.
+	// floorMemory is the share of recentFloor that each hop keeps: at 2 MS/s it falls by 1 dB in 2 ms.
 	floorMemory = 0.97
 )
 
