@@ -89,14 +89,14 @@ func (m *Machine) sizeQueues() {
 	slowest := m.rate.Mode(m.rate.Sturdiest().Mode).Air(1500)
 	slowest = time.Duration(float64(slowest) / cmp.Or(m.config.DutyCycle, 1))
 	m.out.Lifetime = cmp.Or(m.config.Lifetime, max(usualLifetime, 4*slowest, 32*m.access.Turnaround()))
-	m.out.Room, m.out.Limit = 1+int(1.25*perCycle), max(64<<10, int(2.5*perCycle))
+	m.out.Room, m.out.Limit = 1+int(1.25*perCycle), max(64<<10, int(1.6*perCycle))
 }
 
 // Stream is the stream of the present session, or of the next if there is none.
 func (m *Machine) Stream() *lanes.Stream { return m.out.Stream() }
 
 // StreamRoom is how many bytes may be written to the stream now.
-func (m *Machine) StreamRoom() int { return max(m.out.Limit/2-m.Stream().Unsent(), 0) }
+func (m *Machine) StreamRoom() int { return max(max(m.out.Room, m.out.Limit/2)-m.Stream().Unsent(), 0) }
 
 // WriteStream queues bytes on the present stream.
 func (m *Machine) WriteStream(p []byte) { m.out.WriteStream(p) }
