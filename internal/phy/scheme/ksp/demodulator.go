@@ -148,7 +148,7 @@ var estimateAfter = scheme.Schedule{At: []int{3, 6}, ThenEvery: 5}
 
 // iterate decodes until the CRC holds or there is no hope.
 func (d *demodulator) iterate() (ok bool, iterations int) {
-	limit := d.burst.Limit(d.methods.Iterations)
+	limit := d.burst.Limit(d.mostIterations())
 	for iterations = 1; !d.codec.Iterate(); iterations++ {
 		// Until the estimates have had their say, the soft values may yet improve.
 		const settled = 7
