@@ -25,8 +25,10 @@ func (r *Receiver) weighDistortion() {
 func (d *demodulator) boosted() bool { return d.burst.Chirps.Boosted(d.snr) }
 
 // mostIterations doubles those of a boosted burst, whose sender wants range above all. That wins 0.05 dB.
+// Whoever has set fewer than the usual number wants to save time, and gets no more.
 func (d *demodulator) mostIterations() int {
-	if d.boosted() {
+	const usual = 24
+	if d.boosted() && d.methods.Iterations >= usual {
 		return 2 * d.methods.Iterations
 	}
 	return d.methods.Iterations
