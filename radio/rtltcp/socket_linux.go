@@ -7,7 +7,7 @@ import (
 	"unsafe"
 )
 
-// socket reads a connection without the wake-ups that make most of an idle receiver's cost. The runtime
+// socket reads a connection without the wake-ups that make much of an idle receiver's cost. The runtime
 // wakes its poller for each piece that arrives, wanted or not, and its monitor for each ordinary system call.
 type socket struct {
 	raw     syscall.RawConn

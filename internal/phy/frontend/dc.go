@@ -38,8 +38,8 @@ type dcTracker struct {
 	unrest       int        // blocks until that ends
 	lastMean     complex128
 	lastVariance float64
-	steady       int // blocks in a row whose mean has hardly moved
-	jumps        float64
+	steady       int     // blocks in a row whose mean has hardly moved
+	jumps        float64 // counted over about jumpMemory blocks
 }
 
 // follow takes a block with its moments, and returns the index from which the
@@ -56,6 +56,7 @@ func (t *dcTracker) follow(x []complex64, m *moments, oversampling float64) (ste
 		before = t.lastVariance
 	}
 	t.countSteady(m)
+	// The tiny term keeps a long calm from decaying into slow denormal numbers.
 	t.jumps = max(t.jumps-1e-9, 0) * (1 - 1.0/jumpMemory)
 	if power(miss) > dcJump*(t.variance+noise) {
 		return t.jump(x, before, oversampling)

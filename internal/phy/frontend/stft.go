@@ -96,8 +96,8 @@ func (s *stft) levels(level *[bands]float32) (floor float32) {
 	return max(ranked(level, bands/2-2), 1e-11*slices.Max(level[:]), 1e-36)
 }
 
-// ranked returns what would stand at an index if the levels were sorted. Sorting takes several times
-// as long, in branches that cannot be foreseen. The bits of floats that are not negative sort as they do.
+// ranked returns what would stand at an index if the levels were sorted. Sorting takes
+// longer, in branches that cannot be foreseen. The bits of floats that are not negative sort as they do.
 func ranked(level *[bands]float32, index int) float32 {
 	var low, high uint32 = 0, math.MaxUint32
 	for _, candidate := range level {
